@@ -1,0 +1,19 @@
+// Controls, line separators and the marks that reorder text.
+// deno-lint-ignore no-control-regex
+const UNPRINTABLE = /[\u0000-\u001f\u007f-\u009f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
+const LONGEST_QUOTE = 120;
+
+/** Escapes whatever could steer a terminal or forge a log line. Inside a JSON string it keeps the value. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+/** Quotes someone else's text for a message: escaped, and cut if it is long. */
+export function quote(text: string): string {
+  return printable(JSON.stringify(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text));
+}
+
+/** False for text with a lone surrogate, which UTF-8 would silently turn into U+FFFD. */
+export function isWellFormed(text: string): boolean {
+  return !/\p{Surrogate}/u.test(text);
+}
