@@ -1,7 +1,7 @@
 import canonicalize from "canonicalize";
 import { decodeUtf8, encodeUtf8 } from "./bytes.ts";
 import { ParsimonyError } from "./errors.ts";
-import { MAX_JSON_DEPTH } from "./limits/json.ts";
+import { MAX_JSON_DEPTH } from "./limits.ts";
 import { isWellFormed, printable, quote } from "./text.ts";
 
 /** Any value that JSON can hold. */

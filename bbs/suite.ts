@@ -1,0 +1,86 @@
+// The ciphersuites of draft-irtf-cfrg-bbs-signatures: hashing, generators and the domain scalar.
+import { expand_message_xmd, expand_message_xof } from "@noble/curves/abstract/hash-to-curve.js";
+import { bls12_381 } from "@noble/curves/bls12-381.js";
+import { bytesToNumberBE } from "@noble/curves/utils.js";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { shake256 } from "@noble/hashes/sha3.js";
+import { concatBytes, encodeUint64, encodeUtf8 } from "../internal/bytes.ts";
+import { encodePoints, Fp, type Point, reduceScalar, WIDE_SCALAR_BYTES } from "./group.ts";
+import { fixedBase } from "./tables.ts";
+
+/** One of the draft's interfaces: a ciphersuite and an `api_id`. */
+export interface Suite {
+  ciphersuiteId: string;
+  apiId: string;
+  expand(message: Uint8Array, dst: string, length: number): Uint8Array;
+}
+
+const SHA_256_ID = "BBS_BLS12381G1_XMD:SHA-256_SSWU_RO_";
+const SHAKE_256_ID = "BBS_BLS12381G1_XOF:SHAKE-256_SSWU_RO_";
+
+export const IETF_SHA_256: Suite = {
+  ciphersuiteId: SHA_256_ID,
+  apiId: `${SHA_256_ID}H2G_HM2S_`,
+  expand: (message, dst, length) => expand_message_xmd(message, dst, length, sha256),
+};
+
+export const IETF_SHAKE_256: Suite = {
+  ciphersuiteId: SHAKE_256_ID,
+  apiId: `${SHAKE_256_ID}H2G_HM2S_`,
+  expand: (message, dst, length) => expand_message_xof(message, dst, length, 128, shake256),
+};
+
+export const PLUS: Suite = { ...IETF_SHA_256, apiId: `${SHA_256_ID}H2G_HM2S_PLUS_` };
+
+/** The draft's `hash_to_scalar`, under the tag `api_id ‖ purpose`. */
+export function hashToScalar(suite: Suite, message: Uint8Array, purpose = "H2S_"): bigint {
+  return reduceScalar(suite.expand(message, suite.apiId + purpose, WIDE_SCALAR_BYTES));
+}
+
+export function messageScalar(suite: Suite, message: Uint8Array): bigint {
+  return hashToScalar(suite, message, "MAP_MSG_TO_SCALAR_AS_HASH_");
+}
+
+/** RFC 9380's `hash_to_curve`, from its parts, since noble's own ignores a request for SHAKE. */
+export function hashToPoint(suite: Suite, message: Uint8Array, dst: string): Point {
+  const uniform = suite.expand(message, dst, 128);
+  const [first, second] = [uniform.subarray(0, 64), uniform.subarray(64)].map((bytes) =>
+    bls12_381.G1.mapToCurve(Fp.create(bytesToNumberBE(bytes))) as unknown as Point
+  );
+  return first.add(second);
+}
+
+interface Chain {
+  state: Uint8Array;
+  points: Point[];
+  encoded: Uint8Array[];
+}
+
+// Seeds are constants and callers check counts, so this cache is bounded.
+const chains = new Map<string, Chain>();
+
+/** The draft's `create_generators`. A longer list extends a shorter one, so each point is made once. */
+export function createGenerators(
+  suite: Suite,
+  count: number,
+  seed = "MESSAGE_GENERATOR_SEED",
+): { points: Point[]; encoded: Uint8Array[] } {
+  const next = (input: Uint8Array): Uint8Array =>
+    suite.expand(input, `${suite.apiId}SIG_GENERATOR_SEED_`, WIDE_SCALAR_BYTES);
+  const name = suite.apiId + seed;
+  const chain = chains.get(name) ?? { state: next(encodeUtf8(name)), points: [], encoded: [] };
+  chains.set(name, chain);
+  while (chain.points.length < count) {
+    chain.state = next(concatBytes(chain.state, encodeUint64(chain.points.length + 1)));
+    const point = hashToPoint(suite, chain.state, `${suite.apiId}SIG_GENERATOR_DST_`);
+    chain.points.push(fixedBase(point));
+    chain.encoded.push(encodePoints([point]));
+  }
+  return { points: chain.points.slice(0, count), encoded: chain.encoded.slice(0, count) };
+}
+
+/** The ciphersuite's fixed point P1, which all its interfaces share. */
+export function basePoint(suite: Suite): Point {
+  const core = { ...suite, apiId: `${suite.ciphersuiteId}H2G_HM2S_` };
+  return createGenerators(core, 1, "BP_MESSAGE_GENERATOR_SEED").points[0];
+}

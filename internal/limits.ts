@@ -1,0 +1,29 @@
+// Every limit, each checked before any costly work.
+
+/** Levels of nesting in any JSON document. */
+export const MAX_JSON_DEPTH = 64;
+/** Bytes in a file that the command line reads. */
+export const MAX_FILE_BYTES = 16_777_216;
+
+/** Messages in a signature. */
+export const MAX_MESSAGES = 2_048;
+
+/** Bytes in a buffer secret, and in one call for random bytes. */
+export const MAX_SECRET_BYTES = 65_536;
+/** Link-secret commitments that await their response in one vault. */
+export const MAX_OPEN_COMMITMENTS = 1_024;
+/** Bytes of memory that a stored vault may ask its passphrase KDF to fill, summed over its passes. */
+export const MAX_KDF_BYTES = 536_870_912;
+
+/** Attributes in a schema, and in the schemas of one request together. */
+export const MAX_ATTRIBUTES = 2_000;
+/** Characters in the name of a schema or an attribute. */
+export const MAX_NAME_LENGTH = 128;
+/** Characters in all the string values of one credential together. */
+export const MAX_ATTRIBUTE_TEXT = 1_048_576;
+/** Characters in an audience. */
+export const MAX_AUDIENCE_LENGTH = 1_024;
+/** Credentials in one request. */
+export const MAX_REQUEST_CREDENTIALS = 8;
+/** Milliseconds that an offer or a challenge may stay open (366 days). */
+export const MAX_LIFETIME_MS = 31_622_400_000;

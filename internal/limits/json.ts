@@ -1,2 +1,0 @@
-/** Levels of nesting in any JSON document. */
-export const MAX_JSON_DEPTH = 64;
