@@ -1,0 +1,42 @@
+import { randomBytes } from "../internal/bytes.ts";
+import { ParsimonyError } from "../internal/errors.ts";
+import { openHeader, sealingKeyFrom, type VaultKey, writeHeader } from "./header.ts";
+import { sealedStore } from "./sealing.ts";
+import type { Store } from "./store.ts";
+import type { Vault } from "./types.ts";
+import { vaultOver } from "./vault.ts";
+
+const HEADER = "vault/header";
+const SECRETS = "vault/secret";
+
+/**
+ * Opens the vault in `store`, and makes it on first use. Its persistent secrets are encrypted there.
+ * Fails with `wrong_passphrase`, `damaged` or `unsupported_version`, and then has written nothing.
+ */
+export async function openVault(options: { store: Store } & VaultKey): Promise<Vault> {
+  const { store } = options;
+  return vaultOver(sealedStore(await sealingKeyFrom(await masterKeyOf(store, options)), store, SECRETS));
+}
+
+/** Tells whether `store` holds a vault, so that a prompt knows whether to ask for a new passphrase. */
+export async function hasVault(store: Store): Promise<boolean> {
+  return (await store.list("vault/")).length > 0;
+}
+
+/** Changes what opens the vault, in one atomic write. A backup made earlier still opens with `from`. */
+export async function changeVaultKey(options: { store: Store; from: VaultKey; to: VaultKey }): Promise<void> {
+  const { store, from, to } = options;
+  const header = await store.get(HEADER);
+  if (!header) throw new ParsimonyError("not_found", "There is no vault here yet");
+  await store.set(HEADER, await writeHeader(await openHeader(header, from), to));
+}
+
+async function masterKeyOf(store: Store, vaultKey: VaultKey): Promise<Uint8Array> {
+  if (!await hasVault(store)) {
+    const masterKey = randomBytes(32);
+    if (await store.create(HEADER, await writeHeader(masterKey, vaultKey))) return masterKey;
+  }
+  const header = await store.get(HEADER);
+  if (!header) throw new ParsimonyError("damaged", "The vault's header is missing; restore it from a backup");
+  return openHeader(header, vaultKey);
+}
