@@ -44,8 +44,10 @@ export function messageScalar(suite: Suite, message: Uint8Array): bigint {
 /** RFC 9380's `hash_to_curve`, from its parts, since noble's own ignores a request for SHAKE. */
 export function hashToPoint(suite: Suite, message: Uint8Array, dst: string): Point {
   const uniform = suite.expand(message, dst, 128);
-  const [first, second] = [uniform.subarray(0, 64), uniform.subarray(64)].map((bytes) =>
-    bls12_381.G1.mapToCurve(Fp.create(bytesToNumberBE(bytes))) as unknown as Point
+  // noble declares an array here, but for G1 it takes one field element and returns a point.
+  const mapToCurve = bls12_381.G1.mapToCurve as unknown as (element: bigint) => Point;
+  const [first, second] = [0, 64].map((at) =>
+    mapToCurve(Fp.create(bytesToNumberBE(uniform.subarray(at, at + 64))))
   );
   return first.add(second);
 }

@@ -1,59 +1,27 @@
 /** Why an operation failed. Codes are stable; messages are for people and may change. */
 export type ErrorCode =
-  // Any part
   | "malformed"
   | "unsupported_version"
-  | "unsupported"
   | "limit_exceeded"
   | "not_found"
   | "conflict"
   | "not_permitted"
-  | "timeout"
   | "aborted"
-  | "closed"
-  | "unreachable"
   | "storage_failed"
-  // Vault
   | "wrong_passphrase"
   | "damaged"
   | "unknown_secret"
   | "wrong_secret_type"
   | "decryption_failed"
-  // Signatures and credentials
   | "bad_signature"
   | "bad_proof"
   | "unknown_issuer"
   | "unknown_offer"
   | "wrong_challenge"
   | "wrong_audience"
-  | "wrong_day"
   | "expired"
-  | "not_yet_valid"
   | "missing_claim"
-  | "no_matching_credential"
-  | "condition_not_met"
-  | "revoked"
-  | "missing_status"
-  | "bad_status"
-  | "stale_status"
-  | "consent_refused"
-  // Entities and the registry
-  | "bad_history"
-  | "stale_history"
-  | "unknown_key"
-  | "retired_key"
-  | "entity_revoked"
-  | "registry_misbehaved"
-  // Routing and channels
-  | "unknown_address"
-  | "address_in_use"
-  | "handshake_failed"
-  | "untrusted_peer"
-  | "refused"
-  // JSON-LD
-  | "unknown_context"
-  | "undefined_term"
-  | "bad_pointer";
+  | "no_matching_credential";
 
 /**
  * The one error that Parsimony throws for bad data, a refusal or a failed operation. An argument of

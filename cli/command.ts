@@ -1,0 +1,79 @@
+// Commands are data, so that parsing, help and usage errors cannot disagree.
+import { parseArgs } from "node:util";
+import { malformed } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+
+export interface Flag {
+  /** The value's name in the help. */
+  value: string;
+  about: string;
+  required?: boolean;
+  repeats?: boolean;
+}
+
+export interface Arguments {
+  operand: string;
+  /** Every flag's values; empty if it was left out. */
+  flags: Record<string, string[]>;
+}
+
+export interface Command {
+  about: string;
+  operand?: string;
+  flags?: Record<string, Flag>;
+  example: string;
+  run(args: Arguments): Promise<void>;
+}
+
+export const HOME_FLAG: Record<string, Flag> = {
+  home: { value: "FOLDER", about: "Where state lives; else PARSIMONY_HOME, else the platform's data folder" },
+};
+
+export function parse(name: string, command: Command, args: string[]): Arguments {
+  const declared = { ...command.flags, ...HOME_FLAG };
+  const refuse = (cause: string): Error => malformed(`${cause}; see "parsimony ${name} --help"`);
+  const options = Object.fromEntries(
+    Object.keys(declared).map((flag) => [flag, { type: "string" as const }]),
+  );
+  const flags: Arguments["flags"] = Object.fromEntries(Object.keys(declared).map((flag) => [flag, []]));
+  const operands: string[] = [];
+  for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
+    if (token.kind === "positional") operands.push(token.value);
+    if (token.kind !== "option") continue;
+    if (!Object.hasOwn(declared, token.name)) throw refuse(`Unknown flag ${quote(token.rawName)}`);
+    if (!token.value || (!token.inlineValue && token.value.startsWith("--"))) {
+      throw refuse(`--${token.name} needs a value`);
+    }
+    if (flags[token.name].push(token.value) > 1 && !declared[token.name].repeats) {
+      throw refuse(`--${token.name} is given twice`);
+    }
+  }
+  for (const [flag, { required, value }] of Object.entries(declared)) {
+    if (required && flags[flag].length === 0) throw refuse(`--${flag} ${value} is missing`);
+  }
+  const expected = command.operand ? 1 : 0;
+  if (operands.length < expected) throw refuse(`${command.operand} is missing`);
+  if (operands.length > expected) throw refuse(`Unexpected argument ${quote(operands[expected])}`);
+  return { operand: operands[0], flags };
+}
+
+export function columns(rows: string[][]): string[] {
+  const width = Math.max(...rows.map(([left]) => left.length));
+  return rows.map(([left, right]) => `  ${left.padEnd(width)}  ${right}`);
+}
+
+export function helpFor(name: string, { about, operand, flags, example }: Command): string[] {
+  const declared = Object.entries({ ...flags, ...HOME_FLAG });
+  const usage = declared.map(([flag, { value, required, repeats }]) =>
+    required ? `--${flag} ${value}` : `[--${flag} ${value}]${repeats ? "..." : ""}`
+  );
+  return [
+    about,
+    "",
+    `Usage: ${["parsimony", name, operand, ...usage].filter(Boolean).join(" ")}`,
+    "",
+    ...columns(declared.map(([flag, { value, about }]) => [`--${flag} ${value}`, about])),
+    "",
+    `Example: parsimony ${name} ${example}`.trimEnd(),
+  ];
+}

@@ -1,0 +1,92 @@
+import {
+  type Attributes,
+  type Credential,
+  openIssuer,
+  openWallet,
+  readCredentialRequest,
+  readDefinition,
+  type Wallet,
+} from "../credentials/mod.ts";
+import type { Arguments, Command } from "./command.ts";
+import { openHome } from "./home.ts";
+import { readChecked, readInput } from "./input.ts";
+import { printJson, tell } from "./output.ts";
+
+async function homeWallet(flags: Arguments["flags"]): Promise<Wallet> {
+  return openWallet(await openHome(flags));
+}
+
+function summaryOf({ id, issuer, attributes, expires }: Credential): unknown {
+  return { id, schema: issuer.schema.name, issuer: issuer.id, attributes, expires };
+}
+
+export const credentialCommands: Record<string, Command> = {
+  "credential offer": {
+    about: "Issuer: offer a credential; the offer is open for a day",
+    flags: {
+      issuer: { value: "FILE", about: "The definition that `issuer new` printed", required: true },
+      attributes: { value: "FILE", about: "The values to sign", required: true },
+      expires: {
+        value: "DATE",
+        about: "The credential's last day, YYYY-MM-DD; else the end of the month a year ahead",
+      },
+    },
+    example: "--issuer issuer.json --attributes attributes.json > offer.json",
+    async run({ flags }) {
+      const definition = await readChecked(flags.issuer[0], readDefinition);
+      const attributes = await readInput(flags.attributes[0]);
+      const issuer = await openIssuer({ definition, ...await openHome(flags) });
+      printJson(await attributes((json) => issuer.offer(json as Attributes, { expires: flags.expires[0] })));
+    },
+  },
+  "credential request": {
+    about: "Holder: answer an offer with a blind request",
+    operand: "OFFER",
+    example: "offer.json > request.json",
+    async run({ operand, flags }) {
+      const offer = await readInput(operand);
+      printJson(await offer((await homeWallet(flags)).request));
+    },
+  },
+  "credential issue": {
+    about: "Issuer: sign the values that were offered",
+    operand: "REQUEST",
+    example: "request.json > issued.json",
+    async run({ operand, flags }) {
+      const input = await readInput(operand);
+      const request = await input(readCredentialRequest);
+      printJson(
+        await input((await openIssuer({ definition: request.issuer, ...await openHome(flags) })).issue),
+      );
+    },
+  },
+  "credential accept": {
+    about: "Holder: check an issued credential, and keep it",
+    operand: "ISSUED",
+    example: "issued.json",
+    async run({ operand, flags }) {
+      const issued = await readInput(operand);
+      printJson(summaryOf(await issued((await homeWallet(flags)).accept)));
+    },
+  },
+  "credential list": {
+    about: "Holder: print every credential in the wallet",
+    example: "",
+    run: async ({ flags }) => printJson((await (await homeWallet(flags)).list()).map(summaryOf)),
+  },
+  "credential show": {
+    about: "Holder: print one credential",
+    operand: "ID",
+    example: "5f0c9a7e41d2b8c3a6e09d1f7b24c858",
+    run: async ({ operand, flags }) => printJson(summaryOf(await (await homeWallet(flags)).get(operand))),
+  },
+  "credential delete": {
+    about: "Holder: remove a credential for good",
+    operand: "ID",
+    example: "5f0c9a7e41d2b8c3a6e09d1f7b24c858",
+    async run({ operand, flags }) {
+      await (await homeWallet(flags)).delete(operand);
+      tell(`Deleted credential ${operand}`);
+    },
+  },
+};

@@ -1,0 +1,47 @@
+import { createIssuer, createVerifier, openWallet, ParsimonyError } from "../mod.ts";
+import type { Command } from "./command.ts";
+import { print } from "./output.ts";
+
+async function refusalOf(attempt: Promise<unknown>): Promise<string> {
+  const error = await attempt.then(() => new Error("The demo's cheat was accepted"), (error) => error);
+  if (error instanceof ParsimonyError) return `   Refused: ${error.code}`;
+  throw error;
+}
+
+async function run(): Promise<void> {
+  const issuer = await createIssuer({
+    schema: { name: "permit", attributes: { name: "string", town: "string", born: "date" } },
+  });
+  print(
+    "1. A town hall makes a key for permits, and publishes its definition.",
+    `   ${issuer.definition.id}`,
+  );
+
+  const wallet = await openWallet();
+  const offer = await issuer.offer({ name: "Ada Example", town: "Oslo", born: "1961-04-03" });
+  const { attributes } = await wallet.accept(await issuer.issue(await wallet.request(offer)));
+  print(
+    "2. It signs Ada's permit, bound to a secret in her vault that it never sees.",
+    `   ${JSON.stringify(attributes)}`,
+  );
+
+  const audience = "pool.example";
+  const verifier = createVerifier({ audience });
+  const request = await verifier.request({ credentials: [{ issuer: issuer.definition, reveal: ["town"] }] });
+  const proof = await wallet.present(request, { audience });
+  print(
+    "3. A swimming pool asks for her town, and her wallet makes a proof.",
+    `   ${proof.proof.slice(0, 64)}...`,
+  );
+
+  const forged = { ...proof, credentials: [{ ...proof.credentials[0], revealed: { town: "Bergen" } }] };
+  print("4. Someone changes the town in the proof.", await refusalOf(verifier.verify(forged, request)));
+
+  const { credentials: [{ claims, expires }] } = await verifier.verify(proof, request);
+  print("5. The pool verifies the real proof. It learns neither her name nor her birthday.");
+  print(`   ${JSON.stringify(claims)}, valid to ${expires}`);
+
+  print("6. Someone sends the same proof again.", await refusalOf(verifier.verify(proof, request)));
+}
+
+export const demo: Command = { about: "Tell the whole story, in memory", example: "", run };

@@ -1,0 +1,66 @@
+// Reads JSON files as people save them.
+import { createReadStream } from "node:fs";
+import process from "node:process";
+import { concatBytes } from "../internal/bytes.ts";
+import { hasCode, ParsimonyError } from "../internal/errors.ts";
+import { parseJson } from "../internal/json.ts";
+import { MAX_FILE_BYTES } from "../internal/limits.ts";
+import { checkLimit, malformed } from "../internal/shape.ts";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file; check the path",
+  EISDIR: "it is a folder; name a file",
+  EACCES: "you may not read it; check its permissions",
+};
+
+/** Gives a file's JSON to `use`, and adds the file's name to any complaint about the content. */
+export type Input = <T>(use: (json: unknown) => T | Promise<T>) => Promise<T>;
+
+/** Reads `path`, or standard input for `-`. */
+export async function readInput(path: string): Promise<Input> {
+  const name = path === "-" ? "Standard input" : path;
+  const json = parseJson(decodeText(await readAll(path, name), name), name);
+  return async (use) => {
+    try {
+      return await use(json);
+    } catch (cause) {
+      if (!hasCode(cause, "malformed", "limit_exceeded", "unsupported_version")) throw cause;
+      throw new ParsimonyError(cause.code, `${name}: ${cause.message}`, { cause });
+    }
+  };
+}
+
+export async function readChecked<T>(path: string, check: (json: unknown) => T): Promise<T> {
+  return (await readInput(path))(check);
+}
+
+async function readAll(path: string, name: string): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of path === "-" ? process.stdin : createReadStream(path)) {
+      if ((size += chunk.length) > MAX_FILE_BYTES) break;
+      chunks.push(chunk);
+    }
+  } catch (cause) {
+    const { code, message } = cause as { code: string; message: string };
+    throw malformed(`Cannot read ${name}: ${REASONS[code] ?? message}`, { cause });
+  }
+  checkLimit(size, MAX_FILE_BYTES, `bytes in ${name}`);
+  return concatBytes(...chunks);
+}
+
+function decodeText(bytes: Uint8Array, name: string): string {
+  // JSON starts with ASCII, so a zero byte marks UTF-16 even with no byte-order mark.
+  const [first, second] = bytes;
+  const encoding = (first === 0xff && second === 0xfe) || second === 0
+    ? "utf-16le"
+    : (first === 0xfe && second === 0xff) || first === 0
+    ? "utf-16be"
+    : "utf-8";
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw malformed(`${name} is not valid ${encoding.toUpperCase()} text; save it as UTF-8`, { cause });
+  }
+}

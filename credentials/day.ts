@@ -1,0 +1,33 @@
+// Days are UTC, and written YYYY-MM-DD, so that text order is time order.
+import { malformed, readString } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+
+const DAY_MS = 86_400_000;
+
+export function dayOf(time: number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+/** Days since 1970-01-01. */
+export function dayNumber(day: string): number {
+  return Date.parse(day) / DAY_MS;
+}
+
+export function readDay(value: unknown, what: string): string {
+  if (value instanceof Date) throw malformed(`${what} must be text such as "1961-04-03", not a Date`);
+  const text = readString(value, what);
+  if (!/^\d{4}-\d\d-\d\d$/.test(text)) {
+    throw malformed(`${what} must be a date written YYYY-MM-DD, not ${quote(text)}`);
+  }
+  const time = Date.parse(text);
+  if (Number.isNaN(time) || dayOf(time) !== text || text.startsWith("0000")) {
+    throw malformed(`${what} is not a day that exists: ${quote(text)}`);
+  }
+  return text;
+}
+
+/** Everyone served in one month shares this day, so showing it tells little. */
+export function endOfMonthNextYear(time: number): string {
+  const now = new Date(time);
+  return dayOf(Date.UTC(now.getUTCFullYear() + 1, now.getUTCMonth() + 1, 0));
+}

@@ -1,0 +1,41 @@
+import { sha256 } from "@noble/hashes/sha2.js";
+import { PUBLIC_KEY_BYTES } from "../bbs/pairing.ts";
+import { bytesToHex } from "../internal/bytes.ts";
+import { canonicalBytes } from "../internal/json.ts";
+import { malformed, readBytes, readDocument } from "../internal/shape.ts";
+import { readSchema, type Schema } from "./schema.ts";
+
+/** All that is public about an issuer. A verifier that trusts it names it in requests. Plain JSON. */
+export interface IssuerDefinition<S extends Schema = Schema> {
+  /** The kind of document. */
+  readonly type: "parsimony/issuer-definition";
+  /** Its format. */
+  readonly version: 1;
+  /** The digest of the other fields, which is signed into every credential. */
+  readonly id: string;
+  /** What the issuer signs. */
+  readonly schema: S;
+  /** The BBS+ key, in base64url. */
+  readonly publicKey: string;
+}
+
+/** SHA-256 of a value's canonical JSON, in hex. */
+export function digestOf(value: unknown): string {
+  return bytesToHex(sha256(canonicalBytes(value)));
+}
+
+export function makeDefinition<S extends Schema>(schema: S, publicKey: string): IssuerDefinition<S> {
+  const body = { type: "parsimony/issuer-definition", version: 1, schema, publicKey } as const;
+  return { ...body, id: digestOf(body) };
+}
+
+/** Checks an issuer definition that came as JSON. Whether to trust it is for you to decide. */
+export function readDefinition(value: unknown): IssuerDefinition {
+  const { id, schema, publicKey } = readDocument(value, "issuer-definition", ["id", "schema", "publicKey"]);
+  readBytes(publicKey, "The issuer's public key", PUBLIC_KEY_BYTES);
+  const definition = makeDefinition(readSchema(schema), publicKey as string);
+  if (id !== definition.id) {
+    throw malformed("The issuer definition was changed: its id does not match its contents");
+  }
+  return definition;
+}

@@ -1,0 +1,38 @@
+/**
+ * Private credentials. An issuer signs named attributes; the holder's wallet proves to a verifier only
+ * those that are asked for.
+ *
+ * ```ts
+ * import { createIssuer, openWallet } from "@parsimony/core/credentials";
+ *
+ * const issuer = await createIssuer({ schema: { name: "permit", attributes: { town: "string" } } });
+ * const wallet = await openWallet();
+ * const offer = await issuer.offer({ town: "Oslo" });
+ * console.log(await wallet.accept(await issuer.issue(await wallet.request(offer))));
+ * ```
+ *
+ * @module
+ */
+export { type ErrorCode, ParsimonyError } from "../internal/errors.ts";
+export { type IssuerDefinition, readDefinition } from "./definition.ts";
+export {
+  type Credential,
+  type CredentialRequest,
+  type IssuedCredential,
+  type Offer,
+  readCredentialRequest,
+} from "./issuance.ts";
+export { createIssuer, type Issuer, type OfferOptions, openIssuer } from "./issuer.ts";
+export type { Proof } from "./proof.ts";
+export { type CheckedQueries, type CredentialQuery, type ProofRequest, readRequest } from "./request.ts";
+export {
+  type Attributes,
+  type AttributeType,
+  type AttributeValue,
+  defineSchema,
+  type Schema,
+  type ValueType,
+} from "./schema.ts";
+export type { StorageOptions } from "./storage.ts";
+export { createVerifier, type VerifiedCredential, type Verifier, type VerifierOptions } from "./verifier.ts";
+export { openWallet, type PresentOptions, type Wallet } from "./wallet.ts";

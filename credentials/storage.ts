@@ -1,0 +1,27 @@
+import type { Clock } from "../internal/clock.ts";
+import { memoryStore } from "../vault/memory_store.ts";
+import { sealedStore } from "../vault/sealing.ts";
+import type { Store } from "../vault/store.ts";
+import type { Vault } from "../vault/types.ts";
+import { createVault } from "../vault/vault.ts";
+
+/** Where an issuer or a wallet keeps its state. Give both `vault` and `store`, or neither for memory. */
+export interface StorageOptions {
+  /** Holds the keys. */
+  vault?: Vault;
+  /** Holds the rest, encrypted under a key in the vault. It may be the vault's own store. */
+  store?: Store;
+  /** `Date.now` by default. */
+  clock?: Clock;
+}
+
+export async function openStorage(
+  options: StorageOptions,
+  namespace: string,
+): Promise<Required<StorageOptions>> {
+  // With only one of them, state would be lost or unreadable after a restart.
+  if (!options.vault !== !options.store) throw new TypeError("Give both vault and store, or neither");
+  const { clock = Date.now, vault = createVault(), store = memoryStore({ clock }) } = options;
+  const secret = await vault.ensureSecret(`parsimony/${namespace}/storage`, { type: "buffer" });
+  return { vault, clock, store: sealedStore({ vault, secret }, store, namespace) };
+}

@@ -1,0 +1,201 @@
+import { commitBlind, unblindSignature } from "../bbs/blind.ts";
+import { SCALAR_BYTES } from "../bbs/group.ts";
+import { encodeBase64Url, hexToBytes } from "../internal/bytes.ts";
+import { ParsimonyError } from "../internal/errors.ts";
+import { canonicalBytes, parseJson } from "../internal/json.ts";
+import { readBytes, readDocument } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+import { dayOf } from "./day.ts";
+import { digestOf, type IssuerDefinition } from "./definition.ts";
+import { LINK_SLOT, settingOf } from "./encoding.ts";
+import {
+  type Credential,
+  credentialOf,
+  type CredentialRequest,
+  readCredentialRequest,
+  readOffer,
+  readSigned,
+} from "./issuance.ts";
+import { readId } from "./lifetime.ts";
+import { withLinkSecret } from "./link_secret.ts";
+import type { Proof } from "./proof.ts";
+import { type Held, isSigned, prove } from "./prove.ts";
+import { checkRequest, readAudience } from "./request.ts";
+import { openStorage, type StorageOptions } from "./storage.ts";
+
+/** Options of `Wallet.present`. */
+export interface PresentOptions {
+  /** Whom you believe that you are talking to. A request for anyone else is refused. */
+  audience: string;
+  /** Ids of credentials to prefer. Otherwise the one that expires last answers for each issuer. */
+  use?: readonly string[];
+}
+
+/** A holder's credentials, all bound to the link secret in the holder's vault. */
+export interface Wallet {
+  /** Answers an issuer's offer. Asked again for the same offer, it gives the same request. */
+  request(offer: unknown): Promise<CredentialRequest>;
+  /** Checks an issued credential against its offer and signature, and keeps it. */
+  accept(issued: unknown): Promise<Credential>;
+  /** Every credential, expired ones too. */
+  list(): Promise<Credential[]>;
+  /** One credential, or `not_found`. */
+  get(id: string): Promise<Credential>;
+  /** Removes a credential for good, or fails with `not_found`. */
+  delete(id: string): Promise<void>;
+  /** Proves what a request asks. Fails with `wrong_audience`, `no_matching_credential` or `expired`. */
+  present(request: unknown, options: PresentOptions): Promise<Proof>;
+}
+
+const HELD = "credential/";
+
+/** Opens the wallet in a vault and store, and makes it on first use. With neither, it lives in memory. */
+export async function openWallet(options: StorageOptions = {}): Promise<Wallet> {
+  const { vault, store, clock } = await openStorage(options, "wallet");
+  const secret = await vault.ensureSecret("parsimony/wallet/link-secret", { type: "link-secret" });
+
+  const heldKey = (id: string): string => HELD + readId(id, "A credential's id");
+  // The digest ties the issued credential to the very values that the holder asked for.
+  const pendingKey = (credential: Credential): string =>
+    `pending/${credential.id}/${digestOf(credentialOf(credential))}`;
+  const notFound = (id: string): ParsimonyError =>
+    new ParsimonyError("not_found", `This wallet has no credential ${id}`);
+
+  async function load(key: string): Promise<Held | undefined> {
+    const record = await store.get(key);
+    return record && readSigned(parseJson(record, "The credential"), "credential");
+  }
+
+  async function loadAll(): Promise<Held[]> {
+    const all: Held[] = [];
+    for (const key of (await store.list(HELD)).sort()) {
+      const held = await load(key);
+      if (held) all.push(held);
+    }
+    return all;
+  }
+
+  async function loadPending(credential: Credential): Promise<Record<string, unknown> | undefined> {
+    const record = await store.get(pendingKey(credential));
+    return record &&
+      readDocument(parseJson(record, "The request"), "pending-credential", ["request", "blinding"]);
+  }
+
+  /** Accepting twice is harmless, but another credential cannot take over an id. */
+  async function alreadyHeld(credential: Credential): Promise<boolean> {
+    const held = await load(heldKey(credential.id));
+    if (!held || digestOf(held.credential) === digestOf(credential)) return held !== undefined;
+    throw new ParsimonyError("conflict", `This wallet has another credential with the id ${credential.id}`);
+  }
+
+  return {
+    async request(value) {
+      const offer = readOffer(value);
+      const record = await withLinkSecret(vault, secret, async (link) => {
+        const hidden = new Map([[LINK_SLOT, link.signed]]);
+        const { blinding, challenge, respond } = commitBlind(
+          settingOf(offer.issuer),
+          hidden,
+          hexToBytes(offer.id),
+        );
+        const request: CredentialRequest = {
+          type: "parsimony/credential-request",
+          version: 1,
+          issuer: offer.issuer.id,
+          offer: offer.id,
+          context: encodeBase64Url(respond(await link.respond(challenge))),
+        };
+        return {
+          type: "parsimony/pending-credential",
+          version: 1,
+          request,
+          blinding: encodeBase64Url(blinding),
+        };
+      });
+      // An earlier request may be with the issuer already, so its blinding must stay.
+      if (await store.create(pendingKey(offer), canonicalBytes(record))) return record.request;
+      return readCredentialRequest((await loadPending(offer) ?? record).request);
+    },
+
+    async accept(value) {
+      const { credential, signature: blind } = readSigned(value, "issued-credential");
+      const pending = await loadPending(credential);
+      if (!pending) {
+        if (await alreadyHeld(credential)) return credential;
+        throw (await store.list(`pending/${credential.id}/`)).length > 0
+          ? new ParsimonyError(
+            "bad_signature",
+            "The credential differs from the offer that this wallet answered",
+          )
+          : new ParsimonyError("unknown_offer", "This wallet did not request that credential");
+      }
+      const signature = unblindSignature(blind, readBytes(pending.blinding, "The blinding", SCALAR_BYTES));
+      if (!await withLinkSecret(vault, secret, (link) => isSigned({ credential, signature }, link.signed))) {
+        throw new ParsimonyError(
+          "bad_signature",
+          "The credential's signature is wrong, or was made for another holder",
+        );
+      }
+      const record = {
+        type: "parsimony/credential",
+        version: 1,
+        ...credential,
+        signature: encodeBase64Url(signature),
+      };
+      if (!await store.create(heldKey(credential.id), canonicalBytes(record))) await alreadyHeld(credential);
+      await store.take(pendingKey(credential));
+      return credential;
+    },
+
+    list: async () => (await loadAll()).map(({ credential }) => credential),
+
+    async get(id) {
+      const held = await load(heldKey(id));
+      if (!held) throw notFound(id);
+      return held.credential;
+    },
+
+    async delete(id) {
+      if (!await store.take(heldKey(id))) throw notFound(id);
+    },
+
+    async present(value, options) {
+      const request = checkRequest(value);
+      const audience = readAudience(options?.audience);
+      if (request.audience !== audience) {
+        throw new ParsimonyError(
+          "wrong_audience",
+          `The request is for ${quote(request.audience)}, not ${quote(audience)}`,
+        );
+      }
+      const all = await loadAll();
+      const use = options.use ?? [];
+      const chosen = request.credentials.map(({ issuer }) => choose(all, issuer, use, dayOf(clock())));
+      const unused = use.find((id) => !chosen.some(({ credential }) => credential.id === id));
+      if (unused !== undefined) {
+        throw new ParsimonyError(
+          "no_matching_credential",
+          `No credential ${quote(unused)} can answer this request`,
+        );
+      }
+      return withLinkSecret(vault, secret, (link) => prove(request, chosen, link));
+    },
+  };
+}
+
+function choose(all: readonly Held[], issuer: IssuerDefinition, use: readonly string[], today: string): Held {
+  const name = quote(issuer.schema.name);
+  const candidates = all.filter(({ credential }) => credential.issuer.id === issuer.id)
+    .sort((a, b) => Date.parse(b.credential.expires) - Date.parse(a.credential.expires));
+  const held = candidates.find(({ credential }) => use.includes(credential.id)) ?? candidates[0];
+  if (!held) {
+    throw new ParsimonyError(
+      "no_matching_credential",
+      `This wallet has no ${name} credential from issuer ${issuer.id}`,
+    );
+  }
+  if (held.credential.expires < today) {
+    throw new ParsimonyError("expired", `The ${name} credential expired after ${held.credential.expires}`);
+  }
+  return held;
+}
