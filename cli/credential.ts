@@ -7,6 +7,7 @@ import {
   readDefinition,
   type Wallet,
 } from "../credentials/mod.ts";
+import { readFutureDay } from "../internal/day.ts";
 import type { Arguments, Command } from "./command.ts";
 import { openHome } from "./home.ts";
 import { readChecked, readInput } from "./input.ts";
@@ -33,10 +34,11 @@ export const credentialCommands: Record<string, Command> = {
     },
     example: "--issuer issuer.json --attributes attributes.json > offer.json",
     async run({ flags }) {
+      const [expires] = flags.expires.map((day) => readFutureDay(day, "--expires", Date.now()));
       const definition = await readChecked(flags.issuer[0], readDefinition);
       const attributes = await readInput(flags.attributes[0]);
       const issuer = await openIssuer({ definition, ...await openHome(flags) });
-      printJson(await attributes((json) => issuer.offer(json as Attributes, { expires: flags.expires[0] })));
+      printJson(await attributes((json) => issuer.offer(json as Attributes, { expires })));
     },
   },
   "credential request": {

@@ -2,7 +2,7 @@
 import { MAX_ATTRIBUTE_TEXT } from "../internal/limits.ts";
 import { checkLimit, readBoolean, readInteger, readObject, readString } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
-import { readDay } from "./day.ts";
+import { readDay } from "../internal/day.ts";
 import { type Attributes, type AttributeValue, type Schema, typeOf, type ValueType } from "./schema.ts";
 
 /** Ignores inherited members, since an attribute may be called `constructor`. */

@@ -7,7 +7,7 @@ import { MAX_REQUEST_CREDENTIALS } from "../internal/limits.ts";
 import { malformed, readArray, readBytes, readDocument, readObject } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { readAttributes } from "./attributes.ts";
-import { readDay } from "./day.ts";
+import { readDay } from "../internal/day.ts";
 import { LINK_SLOT, scalarsBySlot, settingOf } from "./encoding.ts";
 import { readId } from "./lifetime.ts";
 import { challengeFor, proofBytesFor } from "./proof.ts";

@@ -6,7 +6,7 @@ import type { Setting } from "../bbs/signature.ts";
 import { PLUS } from "../bbs/suite.ts";
 import { decodeBase64Url, encodeUtf8, hexToBytes } from "../internal/bytes.ts";
 import { valueOf } from "./attributes.ts";
-import { dayNumber } from "./day.ts";
+import { dayNumber } from "../internal/day.ts";
 import type { IssuerDefinition } from "./definition.ts";
 import { type Attributes, type AttributeValue, type Schema, typeOf, type ValueType } from "./schema.ts";
 

@@ -2,7 +2,7 @@
 import { blindContextLength, PLUS_SIGNATURE_BYTES } from "../bbs/blind.ts";
 import { readBytes, readDocument } from "../internal/shape.ts";
 import { readAttributes } from "./attributes.ts";
-import { readDay } from "./day.ts";
+import { readDay } from "../internal/day.ts";
 import { type IssuerDefinition, readDefinition } from "./definition.ts";
 import { readId, readTime } from "./lifetime.ts";
 import type { Attributes, Schema } from "./schema.ts";

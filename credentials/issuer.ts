@@ -2,10 +2,10 @@ import { encodeScalar } from "../bbs/group.ts";
 import { decodeBase64Url, encodeBase64Url, hexToBytes, randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
 import { canonicalBytes, parseJson } from "../internal/json.ts";
-import { malformed, readDocument, readObject, readString } from "../internal/shape.ts";
+import { readDocument, readObject, readString } from "../internal/shape.ts";
 import type { SecretHandle } from "../vault/types.ts";
 import { readAttributes } from "./attributes.ts";
-import { dayOf, endOfMonthNextYear, readDay } from "./day.ts";
+import { endOfMonthNextYear, readFutureDay } from "../internal/day.ts";
 import { type IssuerDefinition, makeDefinition, readDefinition } from "./definition.ts";
 import { scalarsBySlot } from "./encoding.ts";
 import {
@@ -95,8 +95,6 @@ function issuerFor<S extends Schema>(
       readObject(options, "The offer's options", ["expires", "lifetime"]);
       const now = clock();
       const { expires = endOfMonthNextYear(now), lifetime = OFFER_LIFETIME_MS } = options;
-      if (readDay(expires, "The expiry") < dayOf(now)) {
-        throw malformed(`The expiry ${expires} is in the past`);
       }
       const offer: Offer<S> = {
         type: "parsimony/offer",
@@ -104,7 +102,7 @@ function issuerFor<S extends Schema>(
         id: randomId(),
         issuer: definition,
         attributes: readAttributes(definition.schema, attributes) as Attributes<S>,
-        expires,
+        expires: readFutureDay(expires, "The expiry", now),
         validUntil: timeAfter(now, lifetime),
       };
       await store.set(offerKey(offer.id), canonicalBytes(offer), { expireIn: lifetime });
@@ -130,7 +128,7 @@ function issuerFor<S extends Schema>(
       return {
         type: "parsimony/issued-credential",
         version: 1,
-        ...credentialOf(offer) as Credential<S>,
+        ...credentialOf(offer) as unknown as Credential<S>,
         signature: encodeBase64Url(signature),
       };
     },

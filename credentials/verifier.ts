@@ -7,7 +7,7 @@ import { quote } from "../internal/text.ts";
 import { memoryStore } from "../vault/memory_store.ts";
 import type { Store } from "../vault/store.ts";
 import { proofHolds, readProof } from "./check_proof.ts";
-import { dayOf } from "./day.ts";
+import { dayOf } from "../internal/day.ts";
 import { digestOf } from "./definition.ts";
 import { timeAfter } from "./lifetime.ts";
 import {

@@ -5,7 +5,7 @@ import { ParsimonyError } from "../internal/errors.ts";
 import { canonicalBytes, parseJson } from "../internal/json.ts";
 import { readBytes, readDocument } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
-import { dayOf } from "./day.ts";
+import { dayOf } from "../internal/day.ts";
 import { digestOf, type IssuerDefinition } from "./definition.ts";
 import { LINK_SLOT, settingOf } from "./encoding.ts";
 import {

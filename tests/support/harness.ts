@@ -1,22 +1,25 @@
-// One way to declare a test on every runtime: Deno runs it itself, and elsewhere a launcher runs `declared`.
 import assert from "node:assert/strict";
 import { ParsimonyError } from "../../internal/errors.ts";
 
 export { assert };
 
-export const declared = [];
-
 /** `skip` is the reason for skipping; it is shown beside the name. */
-export function test(name, fn, { skip, ...options } = {}) {
-  const title = skip ? `${name} (skipped: ${skip})` : name;
-  if (globalThis.Deno) {
-    Deno.test({
-      name: title,
-      fn: async () => void await fn(),
-      ignore: !!skip,
-      ...options,
-    });
-  } else declared.push({ name: title, fn, skip });
+export function test(name, fn, { skip } = {}) {
+  Deno.test({
+    name: skip ? `${name} (skipped: ${skip})` : name,
+    fn: async () => void await fn(),
+    ignore: !!skip,
+  });
+}
+
+/** Runs `use` with a new folder, and removes it afterwards. */
+export async function inFolder(use) {
+  const folder = await Deno.makeTempDir({ prefix: "parsimony-" });
+  try {
+    return await use(folder);
+  } finally {
+    await Deno.remove(folder, { recursive: true });
+  }
 }
 
 /** Asserts that a promise or function fails with our error and `code`, and returns the error. */

@@ -1,6 +1,6 @@
-import { createProof } from "../../../bbs/engine.ts";
-import { encodePoints, encodeScalar, reduceScalar } from "../../../bbs/group.ts";
-import * as ietf from "../../../bbs/ietf.ts";
+import { createProof } from "../../bbs/engine.ts";
+import { encodePoints, encodeScalar, reduceScalar } from "../../bbs/group.ts";
+import * as ietf from "../../bbs/ietf.ts";
 import {
   basePoint,
   createGenerators,
@@ -8,10 +8,10 @@ import {
   IETF_SHA_256,
   IETF_SHAKE_256,
   messageScalar,
-} from "../../../bbs/suite.ts";
-import { bytesToHex as hex, hexToBytes as bytes } from "../../../internal/bytes.ts";
-import { assert } from "../../support/harness.ts";
-import { vectorJson, vectorTest } from "../../support/vectors.ts";
+} from "../../bbs/suite.ts";
+import { bytesToHex as hex, hexToBytes as bytes } from "../../internal/bytes.ts";
+import { assert } from "../support/harness.ts";
+import { vectorJson, vectorTest } from "../support/vectors.ts";
 
 for (const [suite, inner] of [["BLS12-381-SHA-256", IETF_SHA_256], ["BLS12-381-SHAKE-256", IETF_SHAKE_256]]) {
   const load = (name) => vectorJson(`bbs/${suite.toLowerCase()}/${name}.json`);

@@ -1,6 +1,6 @@
 // Days are UTC, and written YYYY-MM-DD, so that text order is time order.
-import { malformed, readString } from "../internal/shape.ts";
-import { quote } from "../internal/text.ts";
+import { malformed, readString } from "./shape.ts";
+import { quote } from "./text.ts";
 
 const DAY_MS = 86_400_000;
 
@@ -30,4 +30,10 @@ export function readDay(value: unknown, what: string): string {
 export function endOfMonthNextYear(time: number): string {
   const now = new Date(time);
   return dayOf(Date.UTC(now.getUTCFullYear() + 1, now.getUTCMonth() + 1, 0));
+}
+
+export function readFutureDay(value: unknown, what: string, now: number): string {
+  const day = readDay(value, what);
+  if (day < dayOf(now)) throw malformed(`${what} is in the past: ${day}`);
+  return day;
 }
