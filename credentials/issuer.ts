@@ -95,7 +95,6 @@ function issuerFor<S extends Schema>(
       readObject(options, "The offer's options", ["expires", "lifetime"]);
       const now = clock();
       const { expires = endOfMonthNextYear(now), lifetime = OFFER_LIFETIME_MS } = options;
-      }
       const offer: Offer<S> = {
         type: "parsimony/offer",
         version: 1,
