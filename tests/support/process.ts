@@ -1,20 +1,23 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { join } from "node:path";
 
 export const root = join(import.meta.dirname, "..", "..");
 
 /** Runs a program to its end. It never sees the developer's own home or passphrase. */
 export async function run(program, args, { cwd = root, env, input = "" } = {}) {
-  const clean = { ...Deno.env.toObject(), NO_COLOR: "1", PARSIMONY_HOME: "", PARSIMONY_PASSPHRASE: "" };
-  const child = spawn(program, args, { cwd, env: { ...clean, ...env } });
-  const output = { stdout: "", stderr: "" };
-  for (const name of ["stdout", "stderr"]) {
-    child[name].setEncoding("utf8").on("data", (text) => output[name] += text);
-  }
-  child.stdin.on("error", () => {}).end(input);
-  const [code] = await once(child, "close");
-  return { code, ...output };
+  const clean = { NO_COLOR: "1", PARSIMONY_HOME: "", PARSIMONY_PASSPHRASE: "" };
+  // Not node:child_process, which grants a child Deno every permission.
+  const child = new Deno.Command(program, {
+    args,
+    cwd,
+    env: { ...clean, ...env },
+    stdin: "piped",
+    stdout: "piped",
+    stderr: "piped",
+  }).spawn();
+  // A command may end before it reads its input.
+  const fed = new Blob([input]).stream().pipeTo(child.stdin).catch(() => {});
+  const [{ code, stdout, stderr }] = await Promise.all([child.output(), fed]);
+  return { code, stdout: new TextDecoder().decode(stdout), stderr: new TextDecoder().decode(stderr) };
 }
 
 export const deno = (args, options) => run(Deno.execPath(), args, options);
