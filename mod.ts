@@ -37,4 +37,6 @@ export {
   type Verifier,
   type Wallet,
 } from "./credentials/mod.ts";
+export { type Claim, type Entity, openEntity, verifyClaim } from "./entity/mod.ts";
+export { createRegistryClient, type RegistryClient } from "./entity/registry/mod.ts";
 export { createVault, memoryStore, openVault, type Store, type Vault } from "./vault/mod.ts";

@@ -19,6 +19,7 @@ export interface Arguments {
 
 export interface Command {
   about: string;
+  /** In brackets if it may be left out. */
   operand?: string;
   flags?: Record<string, Flag>;
   example: string;
@@ -52,7 +53,9 @@ export function parse(name: string, command: Command, args: string[]): Arguments
     if (required && flags[flag].length === 0) throw refuse(`--${flag} ${value} is missing`);
   }
   const expected = command.operand ? 1 : 0;
-  if (operands.length < expected) throw refuse(`${command.operand} is missing`);
+  if (operands.length < expected && !command.operand!.startsWith("[")) {
+    throw refuse(`${command.operand} is missing`);
+  }
   if (operands.length > expected) throw refuse(`Unexpected argument ${quote(operands[expected])}`);
   return { operand: operands[0], flags };
 }

@@ -6,15 +6,25 @@ import { hasVault, openVault, type Store, type Vault } from "../vault/mod.ts";
 import type { Arguments } from "./command.ts";
 import { askHidden } from "./prompt.ts";
 
-export function homeStore({ home }: Arguments["flags"]): Store {
-  return fileStore(join(home[0] ?? (process.env.PARSIMONY_HOME || defaultHome()), "store"));
+export function homeFolder({ home }: Arguments["flags"]): string {
+  return home[0] ?? (process.env.PARSIMONY_HOME || defaultHome());
+}
+
+export function homeStore(flags: Arguments["flags"]): Store {
+  return fileStore(join(homeFolder(flags), "store"));
 }
 
 /** Call it after reading input: in a pipeline the steps then ask for passphrases one at a time. */
 export async function openHome(flags: Arguments["flags"]): Promise<{ vault: Vault; store: Store }> {
   const store = homeStore(flags);
-  const passphrase = process.env.PARSIMONY_PASSPHRASE || await askPassphrase(await hasVault(store));
-  return { vault: await openVault({ store, passphrase }), store };
+  return { vault: await unlock(store), store };
+}
+
+export async function unlock(store: Store): Promise<Vault> {
+  return openVault({
+    store,
+    passphrase: process.env.PARSIMONY_PASSPHRASE || await askPassphrase(await hasVault(store)),
+  });
 }
 
 function defaultHome(): string {

@@ -2,12 +2,15 @@ import process from "node:process";
 import { hasCode } from "../internal/errors.ts";
 import { malformed } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
+import { claimCommands } from "./claim.ts";
 import { columns, type Command, helpFor, parse } from "./command.ts";
 import { credentialCommands } from "./credential.ts";
 import { demo } from "./demo.ts";
+import { entityCommands } from "./entity.ts";
 import { issuerCommands } from "./issuer.ts";
 import { print, tell } from "./output.ts";
 import { proofCommands } from "./proof.ts";
+import { registryCommands } from "./registry.ts";
 
 const VERSION = "0.1.0";
 const COMMANDS: Record<string, Command> = {
@@ -15,6 +18,9 @@ const COMMANDS: Record<string, Command> = {
   ...issuerCommands,
   ...credentialCommands,
   ...proofCommands,
+  ...entityCommands,
+  ...claimCommands,
+  ...registryCommands,
 };
 const REFUSED = 1;
 const BAD_INPUT = 2;
@@ -63,7 +69,7 @@ function fail(error: unknown): void {
   const message = error instanceof Error ? error.message : String(error);
   if (isDenied(error)) {
     tell(
-      "parsimony: Deno needs permission for this; run it as: deno run --allow-env --allow-read --allow-write cli.ts ...",
+      "parsimony: Deno needs permission for this; run it as: deno run --allow-env --allow-read --allow-write --allow-net cli.ts ...",
     );
     process.exitCode = BAD_INPUT;
     return;
@@ -77,6 +83,7 @@ function fail(error: unknown): void {
     "limit_exceeded",
     "damaged",
     "storage_failed",
+    "unsupported",
   );
   process.exitCode = badInput ? BAD_INPUT : REFUSED;
 }

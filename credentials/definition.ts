@@ -1,7 +1,5 @@
-import { sha256 } from "@noble/hashes/sha2.js";
 import { PUBLIC_KEY_BYTES } from "../bbs/pairing.ts";
-import { bytesToHex } from "../internal/bytes.ts";
-import { canonicalBytes } from "../internal/json.ts";
+import { digestOf } from "../internal/json.ts";
 import { malformed, readBytes, readDocument } from "../internal/shape.ts";
 import { readSchema, type Schema } from "./schema.ts";
 
@@ -17,11 +15,6 @@ export interface IssuerDefinition<S extends Schema = Schema> {
   readonly schema: S;
   /** The BBS+ key, in base64url. */
   readonly publicKey: string;
-}
-
-/** SHA-256 of a value's canonical JSON, in hex. */
-export function digestOf(value: unknown): string {
-  return bytesToHex(sha256(canonicalBytes(value)));
 }
 
 export function makeDefinition<S extends Schema>(schema: S, publicKey: string): IssuerDefinition<S> {

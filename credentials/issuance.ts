@@ -1,10 +1,10 @@
 // The three documents of issuance.
 import { blindContextLength, PLUS_SIGNATURE_BYTES } from "../bbs/blind.ts";
-import { readBytes, readDocument } from "../internal/shape.ts";
+import { readBytes, readDocument, readId } from "../internal/shape.ts";
 import { readAttributes } from "./attributes.ts";
 import { readDay } from "../internal/day.ts";
 import { type IssuerDefinition, readDefinition } from "./definition.ts";
-import { readId, readTime } from "./lifetime.ts";
+import { readTime } from "./lifetime.ts";
 import type { Attributes, Schema } from "./schema.ts";
 
 /** What a credential says. */

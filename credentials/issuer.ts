@@ -2,7 +2,7 @@ import { encodeScalar } from "../bbs/group.ts";
 import { decodeBase64Url, encodeBase64Url, hexToBytes, randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
 import { canonicalBytes, parseJson } from "../internal/json.ts";
-import { readDocument, readObject, readString } from "../internal/shape.ts";
+import { readDocument, readId, readObject, readString } from "../internal/shape.ts";
 import type { SecretHandle } from "../vault/types.ts";
 import { readAttributes } from "./attributes.ts";
 import { endOfMonthNextYear, readFutureDay } from "../internal/day.ts";
@@ -16,9 +16,9 @@ import {
   readCredentialRequest,
   readOffer,
 } from "./issuance.ts";
-import { readId, timeAfter } from "./lifetime.ts";
+import { timeAfter } from "./lifetime.ts";
 import { type Attributes, readSchema, type Schema } from "./schema.ts";
-import { openStorage, type StorageOptions } from "./storage.ts";
+import { openStorage, type StorageOptions } from "../vault/storage.ts";
 
 const OFFER_LIFETIME_MS = 86_400_000;
 

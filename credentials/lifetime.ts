@@ -1,4 +1,4 @@
-// Offers and challenges: random ids that lapse at a stated time.
+// Offers and challenges: the time at which they lapse.
 import { MAX_LIFETIME_MS } from "../internal/limits.ts";
 import { malformed, readInteger, readString } from "../internal/shape.ts";
 
@@ -14,13 +14,4 @@ export function readTime(value: unknown, what: string): string {
     throw malformed(`${what} must be a time such as 2030-01-31T12:00:00.000Z`);
   }
   return text;
-}
-
-/** Ids become store keys, so nothing but hex gets through. */
-export function readId(value: unknown, what: string, digits = 32): string {
-  const id = readString(value, what);
-  if (id.length !== digits || /[^0-9a-f]/.test(id)) {
-    throw malformed(`${what} must be ${digits} lowercase hex digits`);
-  }
-  return id;
 }

@@ -33,6 +33,7 @@ export {
   type Schema,
   type ValueType,
 } from "./schema.ts";
-export type { StorageOptions } from "./storage.ts";
+export type { StorageOptions } from "../vault/storage.ts";
 export { createVerifier, type VerifiedCredential, type Verifier, type VerifierOptions } from "./verifier.ts";
 export { openWallet, type PresentOptions, type Wallet } from "./wallet.ts";
+export { findIssuers, vouchForIssuer } from "./vouch.ts";

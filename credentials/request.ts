@@ -1,9 +1,17 @@
 // What a verifier asks for.
 import { MAX_ATTRIBUTES, MAX_AUDIENCE_LENGTH, MAX_REQUEST_CREDENTIALS } from "../internal/limits.ts";
-import { checkLimit, malformed, readArray, readDocument, readObject, readString } from "../internal/shape.ts";
+import {
+  checkLimit,
+  malformed,
+  readArray,
+  readDocument,
+  readId,
+  readObject,
+  readString,
+} from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { type IssuerDefinition, readDefinition } from "./definition.ts";
-import { readId, readTime } from "./lifetime.ts";
+import { readTime } from "./lifetime.ts";
 import { typeOf } from "./schema.ts";
 
 /** Asks for one credential. */

@@ -8,7 +8,7 @@ import { memoryStore } from "../vault/memory_store.ts";
 import type { Store } from "../vault/store.ts";
 import { proofHolds, readProof } from "./check_proof.ts";
 import { dayOf } from "../internal/day.ts";
-import { digestOf } from "./definition.ts";
+import { digestOf } from "../internal/json.ts";
 import { timeAfter } from "./lifetime.ts";
 import {
   type CheckedQueries,

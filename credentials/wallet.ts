@@ -2,11 +2,11 @@ import { commitBlind, unblindSignature } from "../bbs/blind.ts";
 import { SCALAR_BYTES } from "../bbs/group.ts";
 import { encodeBase64Url, hexToBytes } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import { canonicalBytes, parseJson } from "../internal/json.ts";
-import { readBytes, readDocument } from "../internal/shape.ts";
+import { canonicalBytes, digestOf, parseJson } from "../internal/json.ts";
+import { readBytes, readDocument, readId } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { dayOf } from "../internal/day.ts";
-import { digestOf, type IssuerDefinition } from "./definition.ts";
+import type { IssuerDefinition } from "./definition.ts";
 import { LINK_SLOT, settingOf } from "./encoding.ts";
 import {
   type Credential,
@@ -16,12 +16,11 @@ import {
   readOffer,
   readSigned,
 } from "./issuance.ts";
-import { readId } from "./lifetime.ts";
 import { withLinkSecret } from "./link_secret.ts";
 import type { Proof } from "./proof.ts";
 import { type Held, isSigned, prove } from "./prove.ts";
 import { checkRequest, readAudience } from "./request.ts";
-import { openStorage, type StorageOptions } from "./storage.ts";
+import { openStorage, type StorageOptions } from "../vault/storage.ts";
 
 /** Options of `Wallet.present`. */
 export interface PresentOptions {

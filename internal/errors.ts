@@ -1,3 +1,5 @@
+import { printable } from "./text.ts";
+
 /** Why an operation failed. Codes are stable; messages are for people and may change. */
 export type ErrorCode =
   | "malformed"
@@ -21,7 +23,16 @@ export type ErrorCode =
   | "wrong_audience"
   | "expired"
   | "missing_claim"
-  | "no_matching_credential";
+  | "no_matching_credential"
+  | "unsupported"
+  | "unreachable"
+  | "not_yet_valid"
+  | "bad_history"
+  | "stale_history"
+  | "unknown_key"
+  | "retired_key"
+  | "entity_revoked"
+  | "registry_misbehaved";
 
 /**
  * The one error that Parsimony throws for bad data, a refusal or a failed operation. An argument of
@@ -41,6 +52,26 @@ export class ParsimonyError extends Error {
 }
 
 /** Tells whether `error` is ours and carries one of `codes`. */
-export function hasCode(error: unknown, ...codes: ErrorCode[]): error is ParsimonyError {
-  return error instanceof ParsimonyError && codes.includes(error.code);
+export function hasCode<C extends ErrorCode>(
+  error: unknown,
+  ...codes: C[]
+): error is ParsimonyError & { code: C } {
+  return error instanceof ParsimonyError && codes.includes(error.code as C);
+}
+
+/** A rejection handler that turns our errors with these codes into `undefined`. */
+export function ignoring(...codes: ErrorCode[]): (error: unknown) => undefined {
+  return (error) => {
+    if (!hasCode(error, ...codes)) throw error;
+  };
+}
+
+/** A rejection handler that reports another library's error as a failure of the storage called `what`. */
+export function storageFailure(what: string): (cause: unknown) => never {
+  return (cause) => {
+    if (cause instanceof ParsimonyError) throw cause;
+    throw new ParsimonyError("storage_failed", `Cannot use ${what}: ${printable((cause as Error).message)}`, {
+      cause,
+    });
+  };
 }

@@ -1,5 +1,6 @@
+import { sha256 } from "@noble/hashes/sha2.js";
 import canonicalize from "canonicalize";
-import { decodeUtf8, encodeUtf8 } from "./bytes.ts";
+import { bytesToHex, decodeUtf8, encodeUtf8 } from "./bytes.ts";
 import { ParsimonyError } from "./errors.ts";
 import { MAX_JSON_DEPTH } from "./limits.ts";
 import { isWellFormed, printable, quote } from "./text.ts";
@@ -40,6 +41,11 @@ export function canonicalJson(value: unknown, what = "the value"): string {
 /** `canonicalJson` as UTF-8. */
 export function canonicalBytes(value: unknown, what?: string): Uint8Array<ArrayBuffer> {
   return encodeUtf8(canonicalJson(value, what));
+}
+
+/** SHA-256 of a value's canonical JSON, in hex. */
+export function digestOf(value: unknown): string {
+  return bytesToHex(sha256(canonicalBytes(value)));
 }
 
 /** Checks that a caller's value is plain JSON. A member that is `undefined` counts as left out. */

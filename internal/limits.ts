@@ -27,3 +27,16 @@ export const MAX_AUDIENCE_LENGTH = 1_024;
 export const MAX_REQUEST_CREDENTIALS = 8;
 /** Milliseconds that an offer or a challenge may stay open (366 days). */
 export const MAX_LIFETIME_MS = 31_622_400_000;
+
+/** Events in an entity's history, besides its revocation. */
+export const MAX_HISTORY_EVENTS = 200;
+/** Bytes in an entity's attributes, as JSON. */
+export const MAX_ENTITY_ATTRIBUTE_BYTES = 4_096;
+/** Characters in a DID, a claim's id or its subject. */
+export const MAX_IDENTIFIER_LENGTH = 512;
+/** Bytes in a claim or history sent to a registry. */
+export const MAX_ENTRY_BYTES = 1_048_576;
+/** Entries in a page from a registry. */
+export const MAX_PAGE_LENGTH = 100;
+/** Bytes in a registry's reply. */
+export const MAX_REPLY_BYTES = 8_388_608;

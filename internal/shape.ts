@@ -94,3 +94,12 @@ export function readBytes(
   else if (length !== size) throw malformed(`${what} must hold ${size} bytes, not ${length}`);
   return decodeBase64Url(text, what);
 }
+
+/** Ids become store keys, so nothing but hex gets through. */
+export function readId(value: unknown, what: string, digits = 32): string {
+  const id = readString(value, what);
+  if (id.length !== digits || /[^0-9a-f]/.test(id)) {
+    throw malformed(`${what} must be ${digits} lowercase hex digits`);
+  }
+  return id;
+}

@@ -13,7 +13,7 @@ import { link, mkdir, open, readdir, readFile, rename, rm, stat } from "node:fs/
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { concatBytes, encodeUtf8, randomId } from "../internal/bytes.ts";
-import { hasCode, ParsimonyError } from "../internal/errors.ts";
+import { ParsimonyError, storageFailure } from "../internal/errors.ts";
 import { malformed } from "../internal/shape.ts";
 import { printable, quote } from "../internal/text.ts";
 import { type Store, type StoreOptions, SWEEP_INTERVAL_MS } from "./store.ts";
@@ -83,17 +83,8 @@ export function fileStore(folder: string, { clock = Date.now }: StoreOptions = {
     return entry && clock() < entry.lapses ? entry.value : undefined;
   }
 
-  async function guarded<T>(action: () => Promise<T>): Promise<T> {
-    try {
-      return await action();
-    } catch (cause) {
-      if (hasCode(cause, "malformed", "damaged", "unsupported_version")) throw cause;
-      const reason = printable((cause as Error).message);
-      throw new ParsimonyError("storage_failed", `Cannot use the folder ${quote(root)}: ${reason}`, {
-        cause,
-      });
-    }
-  }
+  const guarded = <T>(action: () => Promise<T>): Promise<T> =>
+    Promise.resolve().then(action).catch(storageFailure(`the folder ${quote(root)}`));
 
   return {
     get: (key) => guarded(() => live(pathOf(key))),

@@ -3,7 +3,7 @@ import { readSigned } from "../../credentials/issuance.ts";
 import { withLinkSecret } from "../../credentials/link_secret.ts";
 import { challengeFor } from "../../credentials/proof.ts";
 import { commitCredential, prove } from "../../credentials/prove.ts";
-import { openStorage } from "../../credentials/storage.ts";
+import { openStorage } from "../../vault/storage.ts";
 import { bytesToHex, concatBytes, decodeBase64Url, encodeBase64Url } from "../../internal/bytes.ts";
 import { parseJson } from "../../internal/json.ts";
 import { createVault, createVerifier, openWallet } from "../../mod.ts";

@@ -1,11 +1,11 @@
 import type { Clock } from "../internal/clock.ts";
-import { memoryStore } from "../vault/memory_store.ts";
-import { sealedStore } from "../vault/sealing.ts";
-import type { Store } from "../vault/store.ts";
-import type { Vault } from "../vault/types.ts";
-import { createVault } from "../vault/vault.ts";
+import { memoryStore } from "./memory_store.ts";
+import { sealedStore } from "./sealing.ts";
+import type { Store } from "./store.ts";
+import type { Vault } from "./types.ts";
+import { createVault } from "./vault.ts";
 
-/** Where an issuer or a wallet keeps its state. Give both `vault` and `store`, or neither for memory. */
+/** Where an issuer, a wallet or an entity keeps its state. Give both `vault` and `store`, or neither for memory. */
 export interface StorageOptions {
   /** Holds the keys. */
   vault?: Vault;

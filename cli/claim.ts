@@ -1,0 +1,49 @@
+import { type JsonObject, verifyClaim } from "../entity/mod.ts";
+import type { Command } from "./command.ts";
+import { readInput } from "./input.ts";
+import { printJson } from "./output.ts";
+import { REGISTRY_FLAG, withSession } from "./session.ts";
+
+export const claimCommands: Record<string, Command> = {
+  "claim submit": {
+    about: "Entity: sign a public claim, submit it, and print it",
+    flags: {
+      data: { value: "FILE", about: "What to say, as a JSON object", required: true },
+      subject: { value: "DID", about: "Whom it is about; else yourself" },
+      ...REGISTRY_FLAG,
+    },
+    example: "--data reading.json > claim.json",
+    async run({ flags }) {
+      const data = await readInput(flags.data[0]);
+      await withSession(flags, async (session) => {
+        const entity = await session.entity();
+        const claim = await data((json) =>
+          entity.signClaim(json as JsonObject, { subject: flags.subject[0] })
+        );
+        await session.registry.submit(claim);
+        printJson(claim);
+      });
+    },
+  },
+  "claim show": {
+    about: "Anyone: fetch a claim, verify it, and print it",
+    operand: "ID",
+    flags: REGISTRY_FLAG,
+    example: "did:ockam:2QyqWz4xWB5o4Pr9G9fcZjXTE2ej5/claim/1brpf2pkh6",
+    run: ({ operand, flags }) =>
+      withSession(flags, async ({ registry }) => printJson(await registry.fetchClaim(operand))),
+  },
+  "claim verify": {
+    about: "Anyone: verify a claim in a file, and print it",
+    operand: "FILE",
+    flags: REGISTRY_FLAG,
+    example: "claim.json",
+    async run({ operand, flags }) {
+      const claim = await readInput(operand);
+      await withSession(
+        flags,
+        async ({ registry }) => printJson(await claim((json) => verifyClaim(json, { resolver: registry }))),
+      );
+    },
+  },
+};

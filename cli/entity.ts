@@ -1,0 +1,76 @@
+import { digestOf } from "../internal/json.ts";
+import { malformed } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+import type { Command } from "./command.ts";
+import { print, printJson, tell } from "./output.ts";
+import { REGISTRY_FLAG, withSession } from "./session.ts";
+
+function attributesFrom(pairs: string[]): Record<string, string> {
+  const attributes = new Map<string, string>();
+  for (const pair of pairs) {
+    const [, name, value] = /^([^=]+)=(.*)$/s.exec(pair) ?? [];
+    if (!name) throw malformed(`--attr takes KEY=VALUE, not ${quote(pair)}`);
+    if (attributes.has(name)) throw malformed(`--attr sets ${quote(name)} twice`);
+    attributes.set(name, value);
+  }
+  return Object.fromEntries(attributes);
+}
+
+export const entityCommands: Record<string, Command> = {
+  "register": {
+    about: "Entity: make or update an entity, register it, and print its DID",
+    operand: "[ALIAS]",
+    flags: { attr: { value: "KEY=VALUE", about: "A public attribute", repeats: true }, ...REGISTRY_FLAG },
+    example: "sensor --attr name=Thermometer",
+    async run({ operand: alias, flags }) {
+      const attributes = attributesFrom(flags.attr);
+      await withSession(flags, async (session) => {
+        await session.registry.sync();
+        const entity = await session.entity({ alias, attributes, create: true });
+        const current = (await entity.describe()).document.attributes;
+        const merged = { ...current, ...attributes };
+        if (digestOf(merged) !== digestOf(current)) await entity.setAttributes(merged);
+        await session.registry.register(entity);
+        if (alias !== undefined) await session.makeDefault(alias);
+        print(entity.did);
+      });
+    },
+  },
+  "entity show": {
+    about: "Entity: print a DID's document; by default your own",
+    operand: "[DID]",
+    flags: REGISTRY_FLAG,
+    example: "did:ockam:2QyqWz4xWB5o4Pr9G9fcZjXTE2ej5",
+    run: ({ operand, flags }) =>
+      withSession(flags, async ({ registry, entity }) => {
+        const { document, revoked } = await registry.resolve(operand ?? (await entity()).did);
+        if (revoked) tell(`${document.id} is revoked, and so has no keys`);
+        printJson(document);
+      }),
+  },
+  "entity rotate": {
+    about: "Entity: change to a new key; the DID and registered claims stay",
+    flags: REGISTRY_FLAG,
+    example: "",
+    run: ({ flags }) =>
+      withSession(flags, async (session) => {
+        const entity = await session.entity();
+        await entity.rotate(session.registry);
+        printJson((await entity.describe()).document);
+      }),
+  },
+  "entity revoke": {
+    about: "Entity: end the entity, and all its claims, for good",
+    flags: REGISTRY_FLAG,
+    example: "",
+    run: ({ flags }) =>
+      withSession(flags, async (session) => {
+        const entity = await session.entity();
+        // Revoking in the wrong registry would look like success, and leave the real one unaware.
+        await session.registry.fetchEntity(entity.did);
+        await entity.revoke();
+        await session.registry.publish(entity);
+        print(entity.did);
+      }),
+  },
+};

@@ -1,0 +1,67 @@
+import { once } from "node:events";
+import process from "node:process";
+import { type LogStore, openRegistry } from "../entity/registry/mod.ts";
+import { sqliteLog } from "../entity/registry/sqlite.ts";
+import { malformed } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+import type { Vault } from "../vault/mod.ts";
+import type { Arguments, Command } from "./command.ts";
+import { openHome, unlock } from "./home.ts";
+import { listen } from "./http.ts";
+import { print, tell } from "./output.ts";
+import { embeddedDatabase } from "./session.ts";
+
+/** With PostgreSQL the vault is in the database too, so that servers need only share the passphrase. */
+async function withDatabase(
+  flags: Arguments["flags"],
+  use: (log: LogStore, vault: Vault) => Promise<void>,
+): Promise<void> {
+  const useLog = (log: LogStore, vault: Vault): Promise<void> => use(log, vault).finally(() => log.close());
+  const database = flags.database[0] ?? embeddedDatabase(flags);
+  if (!/^postgres(ql)?:\/\//.test(database)) {
+    const { vault } = await openHome(flags);
+    return useLog(await sqliteLog(database), vault);
+  }
+  const { postgresStore } = await import("../vault/postgres.ts");
+  const { postgresLog } = await import("../entity/registry/postgres.ts");
+  const store = await postgresStore(database);
+  try {
+    const vault = await unlock(store);
+    await useLog(await postgresLog(database), vault);
+  } finally {
+    await store.close();
+  }
+}
+
+export const registryCommands: Record<string, Command> = {
+  "registry serve": {
+    about: "Operator: serve a registry over HTTP, until Ctrl-C",
+    flags: {
+      listen: { value: "HOST:PORT", about: "Where to listen; port 0 picks a free one", required: true },
+      database: { value: "PATH_OR_POSTGRES_URL", about: "Where the log lives; else SQLite in the home" },
+    },
+    example: "--listen 127.0.0.1:8080",
+    async run({ flags }) {
+      const [, host, port] = /^(.+):(\d{1,5})$/.exec(flags.listen[0]) ?? [];
+      if (!host || Number(port) > 65_535) {
+        throw malformed(`--listen takes HOST:PORT, not ${quote(flags.listen[0])}`);
+      }
+      await withDatabase(flags, async (log, vault) => {
+        const handler = await openRegistry({
+          log,
+          vault,
+          onError: (error) => tell(`parsimony: ${(error as Error).message}`),
+        });
+        const { head: { chainId, key } } =
+          await (await handler(new Request("http://registry.invalid/v1/head"))).json();
+        const { server, url } = await listen(host, Number(port), handler);
+        const stopped = Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
+        print(JSON.stringify({ url, chainId, key }));
+        tell(`Serving the registry at ${url}`);
+        await stopped;
+        server.close();
+        server.closeAllConnections();
+      });
+    },
+  },
+};

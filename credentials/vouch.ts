@@ -1,0 +1,37 @@
+// Trust in an issuer by DID: an entity vouches for a definition with a claim.
+import type { Claim, Entity, JsonObject } from "../entity/mod.ts";
+import type { RegistryClient } from "../entity/registry/mod.ts";
+import { type IssuerDefinition, readDefinition } from "./definition.ts";
+
+const VOUCHER = "IssuerDefinitionClaim";
+
+/** Signs a claim that the entity stands behind this definition. Submit it to a registry. */
+export async function vouchForIssuer(
+  entity: Entity,
+  definition: IssuerDefinition,
+  options: { validUntil?: string } = {},
+): Promise<Claim> {
+  const data = { definition: readDefinition(definition) } as unknown as JsonObject;
+  return await entity.signClaim(data, { type: VOUCHER, validUntil: options.validUntil });
+}
+
+/** The definitions that the entity `did` vouches for today, oldest first. A revoked entity has none. */
+export async function findIssuers(
+  did: string,
+  { registry }: { registry: RegistryClient },
+): Promise<IssuerDefinition[]> {
+  const definitions = new Map<string, IssuerDefinition>();
+  for (let from: number | undefined = 0; from !== undefined;) {
+    const { claims, next }: { claims: Claim[]; next?: number } = await registry.listClaims({
+      issuer: did,
+      from,
+    });
+    for (const { type, credentialSubject } of claims) {
+      if (!type.includes(VOUCHER) || credentialSubject.id !== did) continue;
+      const definition = readDefinition(credentialSubject.definition);
+      definitions.set(definition.id, definition);
+    }
+    from = next;
+  }
+  return [...definitions.values()];
+}

@@ -1,0 +1,56 @@
+// The light client's questions, each with the check that makes the answer worth having.
+import { canonicalBytes } from "../../internal/json.ts";
+import { MAX_PAGE_LENGTH } from "../../internal/limits.ts";
+import { malformed, readArray, readInteger, readObject } from "../../internal/shape.ts";
+import { isIncluded, leafHash } from "../merkle.ts";
+import { type Call, readPath } from "./connection.ts";
+import type { Head } from "./head.ts";
+
+export interface Page<T> {
+  entries: { position: number; entry: T }[];
+  next?: number;
+}
+
+/** Checks that `entry` is where `proof` says, and gives that position. */
+export function provedPosition(entry: unknown, proof: Record<string, unknown>, head: Head): number {
+  const position = readInteger(proof.position, "The position", 0);
+  if (!isIncluded(leafHash(canonicalBytes(entry)), position, readPath(proof.path), head)) {
+    throw malformed("An entry is not in its log");
+  }
+  return position;
+}
+
+export function entryCall<T>(id: string, check: (entry: unknown) => T): Call<T> {
+  return {
+    path: "/v1/entry",
+    query: { id },
+    read(reply, head) {
+      provedPosition(reply.entry, reply, head);
+      return check(reply.entry);
+    },
+  };
+}
+
+export function pageCall<T>(
+  query: Record<string, string>,
+  from: number,
+  check: (entry: unknown) => T,
+): Call<Page<T>> {
+  return {
+    path: "/v1/entries",
+    query: { ...query, from: String(from) },
+    read(reply, head) {
+      let least = from;
+      const entries = readArray(reply.entries, "a page", MAX_PAGE_LENGTH).map((item) => {
+        const proof = readObject(item, "An entry");
+        const position = readInteger(provedPosition(proof.entry, proof, head), "An entry's position", least);
+        least = position + 1;
+        return { position, entry: check(proof.entry) };
+      });
+      if (reply.next === undefined) return { entries };
+      // Each page must make headway, or a registry could keep a reader paging for ever.
+      if (entries.length === 0) throw malformed("An empty page has a next one");
+      return { entries, next: readInteger(reply.next, "The next position", least, head.size - 1) };
+    },
+  };
+}

@@ -1,0 +1,19 @@
+import postgres from "postgres";
+import { randomId } from "../../internal/bytes.ts";
+
+const server = Deno.env.get("PARSIMONY_TEST_POSTGRES");
+
+export const withoutPostgres = !server && "PARSIMONY_TEST_POSTGRES is not set";
+
+/** Runs `use` with the URL of a new database, and drops it afterwards. */
+export async function inPostgres(use) {
+  const sql = postgres(server, { max: 1 });
+  const name = `test_${randomId()}`;
+  await sql`CREATE DATABASE ${sql(name)}`;
+  try {
+    await use(Object.assign(new URL(server), { pathname: name }).href);
+  } finally {
+    await sql`DROP DATABASE ${sql(name)} WITH (FORCE)`;
+    await sql.end();
+  }
+}
