@@ -131,7 +131,7 @@ test("lying registry: a withheld rotation fools only a newcomer who does not aud
 test("lying registry: an audit finds an entry that is skipped or should have been refused", async () => {
   const { honest, claim, editing } = await story();
   await assertCode(
-    editing((reply) => ({ ...reply, entries: reply.entries?.slice(0, 2) })).audit(),
+    editing((reply) => ({ ...reply, entries: reply.entries?.slice(1) })).audit(),
     LIE,
     /withheld/,
   );

@@ -25,7 +25,7 @@ export const deno = (args, options) => run(Deno.execPath(), args, options);
 /** The command, working in `folder` with a home inside it. */
 export function commandIn(folder, env = { PARSIMONY_PASSPHRASE: "phrase" }) {
   return (args, input) =>
-    deno(["run", "-q", "-ERW", join(root, "cli.ts"), ...args], {
+    deno(["run", "-q", "-ERWN", join(root, "cli.ts"), ...args], {
       cwd: folder,
       env: { PARSIMONY_HOME: join(folder, "home"), ...env },
       input,
