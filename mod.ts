@@ -40,3 +40,6 @@ export {
 export { type Claim, type Entity, openEntity, verifyClaim } from "./entity/mod.ts";
 export { createRegistryClient, type RegistryClient } from "./entity/registry/mod.ts";
 export { createVault, memoryStore, openVault, type Store, type Vault } from "./vault/mod.ts";
+export { type Channel, createChannel, createChannelListener } from "./channel/mod.ts";
+export { createGate, enterGate } from "./credentials/mod.ts";
+export { createNode, echoWorker, hopWorker, type Node, type Worker } from "./routing/mod.ts";

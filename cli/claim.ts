@@ -30,7 +30,7 @@ export const claimCommands: Record<string, Command> = {
     operand: "ID",
     flags: REGISTRY_FLAG,
     example: "did:ockam:2QyqWz4xWB5o4Pr9G9fcZjXTE2ej5/claim/1brpf2pkh6",
-    run: ({ operand, flags }) =>
+    run: ({ operands: [operand], flags }) =>
       withSession(flags, async ({ registry }) => printJson(await registry.fetchClaim(operand))),
   },
   "claim verify": {
@@ -38,7 +38,7 @@ export const claimCommands: Record<string, Command> = {
     operand: "FILE",
     flags: REGISTRY_FLAG,
     example: "claim.json",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       const claim = await readInput(operand);
       await withSession(
         flags,

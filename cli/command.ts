@@ -4,22 +4,22 @@ import { malformed } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 
 export interface Flag {
-  /** The value's name in the help. */
-  value: string;
+  /** The value's name in the help; a switch has none. */
+  value?: string;
   about: string;
   required?: boolean;
   repeats?: boolean;
 }
 
 export interface Arguments {
-  operand: string;
+  operands: string[];
   /** Every flag's values; empty if it was left out. */
   flags: Record<string, string[]>;
 }
 
 export interface Command {
   about: string;
-  /** In brackets if it may be left out. */
+  /** Names of the operands; the last is in brackets if it may be left out. */
   operand?: string;
   flags?: Record<string, Flag>;
   example: string;
@@ -34,7 +34,9 @@ export function parse(name: string, command: Command, args: string[]): Arguments
   const declared = { ...command.flags, ...HOME_FLAG };
   const refuse = (cause: string): Error => malformed(`${cause}; see "parsimony ${name} --help"`);
   const options = Object.fromEntries(
-    Object.keys(declared).map((flag) => [flag, { type: "string" as const }]),
+    Object.entries(declared).map((
+      [flag, { value }],
+    ) => [flag, { type: value ? "string" as const : "boolean" as const }]),
   );
   const flags: Arguments["flags"] = Object.fromEntries(Object.keys(declared).map((flag) => [flag, []]));
   const operands: string[] = [];
@@ -42,6 +44,11 @@ export function parse(name: string, command: Command, args: string[]): Arguments
     if (token.kind === "positional") operands.push(token.value);
     if (token.kind !== "option") continue;
     if (!Object.hasOwn(declared, token.name)) throw refuse(`Unknown flag ${quote(token.rawName)}`);
+    if (!declared[token.name].value) {
+      if (token.value !== undefined) throw refuse(`--${token.name} takes no value`);
+      flags[token.name].push("on");
+      continue;
+    }
     if (!token.value || (!token.inlineValue && token.value.startsWith("--"))) {
       throw refuse(`--${token.name} needs a value`);
     }
@@ -52,12 +59,11 @@ export function parse(name: string, command: Command, args: string[]): Arguments
   for (const [flag, { required, value }] of Object.entries(declared)) {
     if (required && flags[flag].length === 0) throw refuse(`--${flag} ${value} is missing`);
   }
-  const expected = command.operand ? 1 : 0;
-  if (operands.length < expected && !command.operand!.startsWith("[")) {
-    throw refuse(`${command.operand} is missing`);
-  }
-  if (operands.length > expected) throw refuse(`Unexpected argument ${quote(operands[expected])}`);
-  return { operand: operands[0], flags };
+  const names = command.operand?.split(" ") ?? [];
+  const missing = names[operands.length];
+  if (missing && !missing.startsWith("[")) throw refuse(`${missing} is missing`);
+  if (operands.length > names.length) throw refuse(`Unexpected argument ${quote(operands[names.length])}`);
+  return { operands, flags };
 }
 
 export function columns(rows: string[][]): string[] {
@@ -66,16 +72,19 @@ export function columns(rows: string[][]): string[] {
 }
 
 export function helpFor(name: string, { about, operand, flags, example }: Command): string[] {
-  const declared = Object.entries({ ...flags, ...HOME_FLAG });
-  const usage = declared.map(([flag, { value, required, repeats }]) =>
-    required ? `--${flag} ${value}` : `[--${flag} ${value}]${repeats ? "..." : ""}`
+  const declared = Object.entries({ ...flags, ...HOME_FLAG }).map(([name, flag]) => ({
+    ...flag,
+    form: `--${name} ${flag.value ?? ""}`.trim(),
+  }));
+  const usage = declared.map(({ form, required, repeats }) =>
+    `${required ? form : `[${form}]`}${repeats ? "..." : ""}`
   );
   return [
     about,
     "",
     `Usage: ${["parsimony", name, operand, ...usage].filter(Boolean).join(" ")}`,
     "",
-    ...columns(declared.map(([flag, { value, about }]) => [`--${flag} ${value}`, about])),
+    ...columns(declared.map(({ form, about }) => [form, about])),
     "",
     `Example: parsimony ${name} ${example}`.trimEnd(),
   ];

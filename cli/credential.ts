@@ -45,7 +45,7 @@ export const credentialCommands: Record<string, Command> = {
     about: "Holder: answer an offer with a blind request",
     operand: "OFFER",
     example: "offer.json > request.json",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       const offer = await readInput(operand);
       printJson(await offer((await homeWallet(flags)).request));
     },
@@ -54,7 +54,7 @@ export const credentialCommands: Record<string, Command> = {
     about: "Issuer: sign the values that were offered",
     operand: "REQUEST",
     example: "request.json > issued.json",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       const input = await readInput(operand);
       const request = await input(readCredentialRequest);
       printJson(
@@ -66,7 +66,7 @@ export const credentialCommands: Record<string, Command> = {
     about: "Holder: check an issued credential, and keep it",
     operand: "ISSUED",
     example: "issued.json",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       const issued = await readInput(operand);
       printJson(summaryOf(await issued((await homeWallet(flags)).accept)));
     },
@@ -80,13 +80,14 @@ export const credentialCommands: Record<string, Command> = {
     about: "Holder: print one credential",
     operand: "ID",
     example: "5f0c9a7e41d2b8c3a6e09d1f7b24c858",
-    run: async ({ operand, flags }) => printJson(summaryOf(await (await homeWallet(flags)).get(operand))),
+    run: async ({ operands: [operand], flags }) =>
+      printJson(summaryOf(await (await homeWallet(flags)).get(operand))),
   },
   "credential delete": {
     about: "Holder: remove a credential for good",
     operand: "ID",
     example: "5f0c9a7e41d2b8c3a6e09d1f7b24c858",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       await (await homeWallet(flags)).delete(operand);
       tell(`Deleted credential ${operand}`);
     },

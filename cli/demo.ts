@@ -1,4 +1,15 @@
-import { createIssuer, createVerifier, openWallet, ParsimonyError } from "../mod.ts";
+import {
+  createGate,
+  createIssuer,
+  createNode,
+  createVerifier,
+  echoWorker,
+  enterGate,
+  openEntity,
+  openWallet,
+  ParsimonyError,
+} from "../mod.ts";
+import { joinRelay, memoryTransport, startRelay } from "../routing/mod.ts";
 import type { Command } from "./command.ts";
 import { print } from "./output.ts";
 
@@ -42,6 +53,32 @@ async function run(): Promise<void> {
   print(`   ${JSON.stringify(claims)}, valid to ${expires}`);
 
   print("6. Someone sends the same proof again.", await refusalOf(verifier.verify(proof, request)));
+
+  const transports = [memoryTransport()];
+  const [relay, pool, phone] = [
+    createNode({ transports }),
+    createNode({ transports }),
+    createNode({ transports }),
+  ];
+  try {
+    startRelay(relay, { exposeTo: ["memory"] });
+    const { url } = await relay.listen("memory://relay");
+    const entity = await openEntity();
+    await createGate(pool, { entity, credentials: request.credentials, exposeTo: ["relay"] });
+    await pool.startWorker("door", echoWorker(), { exposeTo: ["secure"] });
+    await joinRelay(pool, { url, name: "pool" });
+    const channel = await enterGate(phone, [url, "relay", "pool", "secure"], {
+      wallet,
+      trust: entity.did,
+      consent: () => true,
+    });
+    print(
+      "7. Her permit opens an encrypted channel to the pool's door, through a relay that can read nothing.",
+    );
+    print(`   ${entity.did} echoes: ${await phone.request([channel.address, "door"], "Hello Ockam!")}`);
+  } finally {
+    for (const node of [phone, pool, relay]) await node.stop();
+  }
 }
 
 export const demo: Command = { about: "Tell the whole story, in memory", example: "", run };

@@ -22,7 +22,7 @@ export const entityCommands: Record<string, Command> = {
     operand: "[ALIAS]",
     flags: { attr: { value: "KEY=VALUE", about: "A public attribute", repeats: true }, ...REGISTRY_FLAG },
     example: "sensor --attr name=Thermometer",
-    async run({ operand: alias, flags }) {
+    async run({ operands: [alias], flags }) {
       const attributes = attributesFrom(flags.attr);
       await withSession(flags, async (session) => {
         await session.registry.sync();
@@ -41,7 +41,7 @@ export const entityCommands: Record<string, Command> = {
     operand: "[DID]",
     flags: REGISTRY_FLAG,
     example: "did:ockam:2QyqWz4xWB5o4Pr9G9fcZjXTE2ej5",
-    run: ({ operand, flags }) =>
+    run: ({ operands: [operand], flags }) =>
       withSession(flags, async ({ registry, entity }) => {
         const { document, revoked } = await registry.resolve(operand ?? (await entity()).did);
         if (revoked) tell(`${document.id} is revoked, and so has no keys`);

@@ -4,7 +4,7 @@ import { malformed } from "../internal/shape.ts";
 import { fileStore } from "../vault/file.ts";
 import { hasVault, openVault, type Store, type Vault } from "../vault/mod.ts";
 import type { Arguments } from "./command.ts";
-import { askHidden } from "./prompt.ts";
+import { ask } from "./prompt.ts";
 
 export function homeFolder({ home }: Arguments["flags"]): string {
   return home[0] ?? (process.env.PARSIMONY_HOME || defaultHome());
@@ -39,7 +39,7 @@ function defaultHome(): string {
 }
 
 async function askPassphrase(vaultExists: boolean): Promise<string> {
-  const answers = await askHidden(
+  const answers = await ask(
     vaultExists ? ["Passphrase: "] : ["Passphrase for the new vault: ", "Once more: "],
   );
   if (!answers) {

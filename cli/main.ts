@@ -8,6 +8,7 @@ import { credentialCommands } from "./credential.ts";
 import { demo } from "./demo.ts";
 import { entityCommands } from "./entity.ts";
 import { issuerCommands } from "./issuer.ts";
+import { networkCommands } from "./network.ts";
 import { print, tell } from "./output.ts";
 import { proofCommands } from "./proof.ts";
 import { registryCommands } from "./registry.ts";
@@ -21,6 +22,7 @@ const COMMANDS: Record<string, Command> = {
   ...entityCommands,
   ...claimCommands,
   ...registryCommands,
+  ...networkCommands,
 };
 const REFUSED = 1;
 const BAD_INPUT = 2;

@@ -16,20 +16,20 @@ function keyboard(): ReadStream | undefined {
   }
 }
 
-/** Asks each question without echo. Gives `undefined` when there is no terminal. */
-export async function askHidden(questions: string[]): Promise<string[] | undefined> {
+/** Asks each question, by default without echo. Gives `undefined` when there is no terminal. */
+export async function ask(questions: string[], { echo = false } = {}): Promise<string[] | undefined> {
   const input = keyboard();
   if (!input) return undefined;
-  // readline edits the line in raw mode, and its echo goes nowhere.
+  // In raw mode readline edits the line, and its echo goes nowhere; otherwise the terminal does both.
   const output = new Writable({ write: (_chunk, _encoding, done): void => done() });
-  const reader = createInterface({ input, output, terminal: true, historySize: 0 });
+  const reader = createInterface({ input, output, terminal: !echo, historySize: 0 });
   const lines = reader[Symbol.asyncIterator]();
   const answers: string[] = [];
   try {
     for (const question of questions) {
       process.stderr.write(question);
       const { done, value } = await lines.next();
-      process.stderr.write("\n");
+      if (!echo) process.stderr.write("\n");
       if (done) throw new ParsimonyError("aborted", "Cancelled");
       answers.push(value);
     }

@@ -28,7 +28,7 @@ export const proofCommands: Record<string, Command> = {
       credential: { value: "ID", about: "Which credential to use, if several would do", repeats: true },
     },
     example: "ask.json --audience pool.example > proof.json",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       const request = await readChecked(operand, readRequest);
       const audience = flags.audience[0] ?? request.audience;
       const wallet = await openWallet(await openHome(flags));
@@ -55,7 +55,7 @@ export const proofCommands: Record<string, Command> = {
     operand: "PROOF",
     flags: { request: { value: "FILE", about: "The request that this home made", required: true } },
     example: "proof.json --request ask.json",
-    async run({ operand, flags }) {
+    async run({ operands: [operand], flags }) {
       // The proof first: in a pipeline, an earlier step may still be writing the request.
       const proof = await readInput(operand);
       const request = await readChecked(flags.request[0], readRequest);

@@ -24,6 +24,15 @@ export interface Session {
   makeDefault(alias: string): Promise<void>;
 }
 
+export async function homeEntity(
+  home: Awaited<ReturnType<typeof openHome>>,
+  options?: EntityOptions,
+): Promise<Entity> {
+  const saved = await home.store.get(DEFAULT_ALIAS);
+  const alias = options?.alias ?? (saved && decodeUtf8(saved, "The default alias"));
+  return openEntity({ create: false, ...options, alias, ...home });
+}
+
 export function embeddedDatabase(flags: Arguments["flags"]): string {
   return join(homeFolder(flags), "registry.sqlite");
 }
@@ -39,11 +48,7 @@ export async function withSession(
   const useWith = (registry: RegistryClient): Promise<void> =>
     use({
       registry,
-      async entity(options) {
-        const saved = await store.get(DEFAULT_ALIAS);
-        const alias = options?.alias ?? (saved && decodeUtf8(saved, "The default alias"));
-        return openEntity({ create: false, ...options, alias, ...await home() });
-      },
+      entity: async (options) => homeEntity(await home(), options),
       makeDefault: (alias) => store.set(DEFAULT_ALIAS, encodeUtf8(alias)),
     });
   if (flags.registry.length > 0) return await useWith(createRegistryClient({ urls: flags.registry, store }));

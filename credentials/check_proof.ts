@@ -69,7 +69,12 @@ function readShown(
 }
 
 /** Tells whether one holder has the issuers' signatures on all that is shown. */
-export function proofHolds(request: CheckedRequest, shown: readonly Shown[], bytes: Uint8Array): boolean {
+export function proofHolds(
+  request: CheckedRequest,
+  shown: readonly Shown[],
+  bytes: Uint8Array,
+  handshake?: Uint8Array,
+): boolean {
   const reader = new Reader(bytes, proofBytesFor(request), "The proof");
   const challenge = reader.scalar();
   const openings = request.credentials.map(({ issuer, reveal }, i) => {
@@ -80,7 +85,7 @@ export function proofHolds(request: CheckedRequest, shown: readonly Shown[], byt
     );
     return openProof(settingOf(issuer), reader, disclosed, challenge);
   });
-  return challengeFor(request, openings.map(({ statement }) => statement)) === challenge &&
+  return challengeFor(request, openings.map(({ statement }) => statement), handshake) === challenge &&
     new Set(openings.map(({ responses }) => responses.get(LINK_SLOT))).size === 1 &&
     pairingsHold(openings.map(({ pairing }) => pairing));
 }

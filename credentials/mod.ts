@@ -37,3 +37,5 @@ export type { StorageOptions } from "../vault/storage.ts";
 export { createVerifier, type VerifiedCredential, type Verifier, type VerifierOptions } from "./verifier.ts";
 export { openWallet, type PresentOptions, type Wallet } from "./wallet.ts";
 export { findIssuers, vouchForIssuer } from "./vouch.ts";
+export { issuerWorker, obtainCredential } from "./exchange.ts";
+export { asksAtMost, createGate, enterGate, type GateOptions, type VisitOptions } from "./gate.ts";

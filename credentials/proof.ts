@@ -34,7 +34,20 @@ export function proofBytesFor({ credentials }: CheckedRequest): number {
   return hiddenCounts.reduce((sum, hidden) => sum + proofLength(hidden), SCALAR_BYTES);
 }
 
-export function challengeFor(request: CheckedRequest, statements: readonly Uint8Array[]): bigint {
-  const parts = [canonicalBytes(request), ...statements].flatMap((part) => [encodeUint64(part.length), part]);
-  return hashToScalar(PLUS, concatBytes(...parts), "PARSIMONY_PROOF_V1_");
+/** Names the option by which a gate ties a proof to its handshake hash. No entry point exports it. */
+export const HANDSHAKE: unique symbol = Symbol("handshake");
+
+export interface Bound {
+  [HANDSHAKE]?: Uint8Array;
+}
+
+/** A proof made inside a channel has a tag of its own, so no other can stand in for it. */
+export function challengeFor(
+  request: CheckedRequest,
+  statements: readonly Uint8Array[],
+  handshake?: Uint8Array,
+): bigint {
+  const parts = [canonicalBytes(request), ...statements, ...handshake ? [handshake] : []];
+  const input = concatBytes(...parts.flatMap((part) => [encodeUint64(part.length), part]));
+  return hashToScalar(PLUS, input, handshake ? "PARSIMONY_CHANNEL_PROOF_V1_" : "PARSIMONY_PROOF_V1_");
 }

@@ -43,11 +43,12 @@ export async function prove(
   request: CheckedRequest,
   chosen: readonly Held[],
   link: LinkSecret,
+  handshake?: Uint8Array,
 ): Promise<Proof> {
   const commitments = chosen.map((held, i) =>
     commitCredential(held, request.credentials[i].reveal, link.signed)
   );
-  const challenge = challengeFor(request, commitments.map(({ statement }) => statement));
+  const challenge = challengeFor(request, commitments.map(({ statement }) => statement), handshake);
   const linkResponse = await link.respond(challenge);
   const parts = commitments.map(({ respond }) => respond(challenge, linkResponse));
   return {

@@ -10,6 +10,7 @@ import { proofHolds, readProof } from "./check_proof.ts";
 import { dayOf } from "../internal/day.ts";
 import { digestOf } from "../internal/json.ts";
 import { timeAfter } from "./lifetime.ts";
+import { type Bound, HANDSHAKE } from "./proof.ts";
 import {
   type CheckedQueries,
   checkRequest,
@@ -109,7 +110,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
       if (!equalBytes(digest, hexToBytes(digestOf(request)))) {
         throw new ParsimonyError("wrong_challenge", "The request was changed after it was made");
       }
-      if (!proofHolds(request, shown, bytes)) {
+      if (!proofHolds(request, shown, bytes, (options as Bound)[HANDSHAKE])) {
         throw new ParsimonyError(
           "bad_proof",
           "The proof does not hold: it was altered, or its claims were never signed",

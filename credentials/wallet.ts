@@ -17,7 +17,7 @@ import {
   readSigned,
 } from "./issuance.ts";
 import { withLinkSecret } from "./link_secret.ts";
-import type { Proof } from "./proof.ts";
+import { type Bound, HANDSHAKE, type Proof } from "./proof.ts";
 import { type Held, isSigned, prove } from "./prove.ts";
 import { checkRequest, readAudience } from "./request.ts";
 import { openStorage, type StorageOptions } from "../vault/storage.ts";
@@ -177,7 +177,11 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
           `No credential ${quote(unused)} can answer this request`,
         );
       }
-      return withLinkSecret(vault, secret, (link) => prove(request, chosen, link));
+      return withLinkSecret(
+        vault,
+        secret,
+        (link) => prove(request, chosen, link, (options as Bound)[HANDSHAKE]),
+      );
     },
   };
 }

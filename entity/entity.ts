@@ -60,6 +60,11 @@ export interface Entity {
   describe(): Promise<Required<Resolution>>;
   /** Signs `data` as a claim. */
   signClaim(data: JsonObject, options?: ClaimOptions): Promise<Claim>;
+  /** Signs a channel's handshake hash, as one side of it. Channels call this. */
+  signHandshake(
+    role: "initiator" | "responder",
+    hash: string,
+  ): Promise<{ history: History; signature: string }>;
   /** Replaces all attributes. */
   setAttributes(attributes: JsonObject): Promise<void>;
   /** Lets another key, given as a Multikey, make assertions. */
@@ -188,6 +193,12 @@ export async function openEntity(options: EntityOptions = {}): Promise<Entity> {
       });
       const proofValue = encodeMultibase(await vault.sign(steps.at(-1)!.key, hashData(claim)));
       return { ...claim, proof: { ...claim.proof, proofValue } };
+    },
+
+    async signHandshake(role, hash) {
+      const steps = await loadActive();
+      const signature = await vault.sign(steps.at(-1)!.key, tagged("channel", { role, hash }));
+      return { history: historyOf(steps), signature: encodeBase64Url(signature) };
     },
 
     async rotate(registry) {

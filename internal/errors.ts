@@ -32,7 +32,15 @@ export type ErrorCode =
   | "unknown_key"
   | "retired_key"
   | "entity_revoked"
-  | "registry_misbehaved";
+  | "registry_misbehaved"
+  | "timeout"
+  | "closed"
+  | "unknown_address"
+  | "address_in_use"
+  | "handshake_failed"
+  | "untrusted_peer"
+  | "refused"
+  | "consent_refused";
 
 /**
  * The one error that Parsimony throws for bad data, a refusal or a failed operation. An argument of

@@ -40,3 +40,22 @@ export const MAX_ENTRY_BYTES = 1_048_576;
 export const MAX_PAGE_LENGTH = 100;
 /** Bytes in a registry's reply. */
 export const MAX_REPLY_BYTES = 8_388_608;
+
+/** Bytes in a routed message's body. */
+export const MAX_MESSAGE_BYTES = 16_777_216;
+/** Addresses in a route, and hops within one node. */
+export const MAX_ROUTE_LENGTH = 64;
+/** Bytes in an address. */
+export const MAX_ADDRESS_BYTES = 255;
+/** Messages in a mailbox before senders wait. */
+export const MAX_MAILBOX_MESSAGES = 32;
+/** Bytes queued for one connection or channel before it is cut off. */
+export const MAX_BACKLOG_BYTES = 41_943_040;
+/** Reply addresses on one connection or channel; the oldest is then dropped. */
+export const MAX_REPLY_ADDRESSES = 65_536;
+/** Bytes that a channel sends before they are acknowledged. */
+export const MAX_UNACKNOWLEDGED_BYTES = 2_097_152;
+/** Bytes in a message of a channel's admission. */
+export const MAX_ADMISSION_BYTES = 2_097_152;
+/** Channels that one listener has not yet admitted; the oldest is then dropped. */
+export const MAX_HALF_OPEN_CHANNELS = 256;

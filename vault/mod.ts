@@ -27,3 +27,4 @@ export type {
   Vault,
 } from "./types.ts";
 export { createVault } from "./vault.ts";
+export { createVaultClient, vaultWorker } from "./worker.ts";

@@ -18,3 +18,4 @@ export type { ConnectionOptions } from "./connection.ts";
 export type { Head } from "./head.ts";
 export { openRegistry, type RegistryOptions } from "./server.ts";
 export { type LogQuery, type LogRow, type LogStore, memoryLog } from "./store.ts";
+export { fetchAlong, registryWorker } from "./worker.ts";

@@ -1,0 +1,164 @@
+import { hasCode, ParsimonyError } from "../internal/errors.ts";
+import { MAX_HALF_OPEN_CHANNELS } from "../internal/limits.ts";
+import { quote } from "../internal/text.ts";
+import { within } from "../internal/waiting.ts";
+import { checkRoute } from "../routing/context.ts";
+import { routerOf } from "../routing/router.ts";
+import type { Connection, Context, Exposure, Peer, Route } from "../routing/types.ts";
+import { BYTES } from "../routing/wire.ts";
+import { authenticate, checkTrust, hello } from "./identity.ts";
+import { FIRST, Session } from "./session.ts";
+import type { CommonOptions } from "./types.ts";
+
+/** Options of `createChannel`. */
+export interface ChannelOptions extends CommonOptions {
+  /** The entry of what the peer sends. Without one, only replies get in. */
+  entry?: string;
+  /** Gives up the handshake. */
+  signal?: AbortSignal;
+}
+
+/** Options of `createChannelListener`. */
+export interface ChannelListenerOptions extends CommonOptions, Exposure {
+  /** Its address, and the entry of what comes out of its channels. `"secure"` by default. */
+  address?: string;
+  /** Hears of each channel that was admitted. */
+  onAdmit?: (channel: Channel) => void;
+}
+
+/** An end-to-end encrypted channel. Send to `[channel.address, "worker"]`. */
+export interface Channel extends Connection, AsyncDisposable {
+  /** Who is at the other end. */
+  readonly peer: Peer;
+}
+
+const FIRST_FRAME_BYTES = 34;
+
+function timeoutOf({ timeout, admission }: CommonOptions): number {
+  return timeout ?? (admission ? 120_000 : 10_000);
+}
+
+function channelOf(session: Session, peer: Peer): Channel {
+  const close = (): Promise<void> => Promise.resolve(session.close());
+  return {
+    address: session.border.address,
+    peer,
+    closed: session.closed.promise,
+    close,
+    [Symbol.asyncDispose]: close,
+  };
+}
+
+async function runAdmission(
+  session: Session,
+  peer: Peer,
+  handshakeHash: Uint8Array,
+  { admission }: CommonOptions,
+): Promise<Peer> {
+  const proved = await admission?.({
+    peer,
+    handshakeHash,
+    send: (value) => session.say(value),
+    receive: () => session.hear(),
+  });
+  return proved === undefined ? peer : { ...peer, proved };
+}
+
+/** Runs the opening of a session against its time limit, and ends the session if it fails. */
+async function opening(session: Session, steps: Promise<Channel>, options: ChannelOptions): Promise<Channel> {
+  const ended = session.closed.promise.then((reason) => Promise.reject(reason));
+  try {
+    return await within(
+      Promise.race([steps, ended]),
+      { timeout: timeoutOf(options), signal: options.signal },
+      "the channel to open",
+    );
+  } catch (error) {
+    session.end(error as Error);
+    throw error;
+  }
+}
+
+/**
+ * Opens a channel to the listener at the end of `route`, and resolves once that has admitted it. Fails with
+ * `untrusted_peer`, `handshake_failed`, `timeout`, or `refused`, which never says why.
+ */
+export async function createChannel(
+  context: Context,
+  route: Route,
+  options: ChannelOptions,
+): Promise<Channel> {
+  checkTrust(options.trust);
+  const session = new Session(routerOf(context), checkRoute(route), options);
+  let introduced = false;
+
+  async function steps(): Promise<Channel> {
+    const hash = await session.handshake("initiator");
+    // The listener goes first, so that our identity reaches only a peer that we trust.
+    const listener = await authenticate(await session.hear(), "responder", hash, options);
+    session.say(await hello("initiator", hash, options));
+    introduced = true;
+    const peer = await runAdmission(session, listener, hash, options);
+    if (await session.hear() !== "admitted") {
+      throw new ParsimonyError("handshake_failed", "The listener did not admit this channel");
+    }
+    session.admit(options.entry ?? session.border.address, peer);
+    return channelOf(session, peer);
+  }
+
+  return await opening(session, steps(), options).catch((cause) => {
+    throw introduced && hasCode(cause, "closed")
+      ? new ParsimonyError("refused", "The listener refused this channel", { cause })
+      : cause;
+  });
+}
+
+/** Starts a listener. Expose workers to its address; `stopWorker` on that address ends it and its channels. */
+export function createChannelListener(context: Context, options: ChannelListenerOptions): void {
+  checkTrust(options.trust);
+  const router = routerOf(context);
+  const { address = "secure", exposeTo } = options;
+  const [sessions, halfOpen] = [new Set<Session>(), new Set<Session>()];
+
+  async function steps(session: Session, first: Uint8Array): Promise<Channel> {
+    const hash = await session.handshake("responder", first);
+    session.say(await hello("responder", hash, options));
+    const peer = await runAdmission(
+      session,
+      await authenticate(await session.hear(), "initiator", hash, options),
+      hash,
+      options,
+    );
+    session.admit(address, peer);
+    session.say("admitted");
+    return channelOf(session, peer);
+  }
+
+  router.add(address, {
+    exposeTo,
+    accept({ payload, back }) {
+      if (payload.length !== FIRST_FRAME_BYTES || payload[0] !== BYTES || payload[1] !== FIRST) {
+        return router.logger.warn(`${quote(address)} refused a message that is not a version 1 handshake`);
+      }
+      if (halfOpen.size >= MAX_HALF_OPEN_CHANNELS) {
+        const [oldest] = halfOpen;
+        halfOpen.delete(oldest);
+        oldest.end(new ParsimonyError("limit_exceeded", "Too many channels are half open"));
+      }
+      const session = new Session(router, back, options);
+      sessions.add(session);
+      halfOpen.add(session);
+      session.closed.promise.then(() => sessions.delete(session));
+      opening(session, steps(session, payload.slice(2)), options)
+        .finally(() => halfOpen.delete(session))
+        .then(options.onAdmit)
+        .catch((error) =>
+          router.stopped || router.logger.warn(`${quote(address)} refused a channel: ${error.message}`)
+        );
+    },
+    close() {
+      router.remove(address, new ParsimonyError("closed", "The listener has stopped"));
+      for (const session of sessions) session.close();
+    },
+  });
+}

@@ -1,0 +1,195 @@
+// Turns whole messages into record-sized plaintexts and back, with a bound on what is unacknowledged.
+//
+// Each data record says how many bytes have been sent up to its end, and an acknowledgement repeats the
+// highest such count that was consumed. So a lost record or acknowledgement is covered by the next one.
+import { concatBytes } from "../internal/bytes.ts";
+import { MAX_UNACKNOWLEDGED_BYTES } from "../internal/limits.ts";
+import { checkLimit, malformed } from "../internal/shape.ts";
+import { type Deferred, deferred } from "../internal/waiting.ts";
+import { framedLength, FrameReader, joinFrames, type Parts } from "../routing/framing.ts";
+import { LARGEST_PLAINTEXT } from "./records.ts";
+
+const [PACKED, FRAGMENT, ACKNOWLEDGE, CLOSE] = [0, 1, 2, 3];
+// Kind and count; a fragment adds its message's number, its own index and the number of fragments.
+const [HEAD, FRAGMENT_HEAD] = [9, 17];
+const FRAGMENT_BYTES = LARGEST_PLAINTEXT - FRAGMENT_HEAD;
+const COMFORTABLE_BYTES = 1 << 18;
+const MOST_PARTIAL_MESSAGES = 2;
+
+export interface StreamEvents {
+  emit(plaintext: Uint8Array): void;
+  /** A promise holds back further messages, and so their acknowledgement. */
+  message(bytes: Uint8Array): Promise<void> | void;
+  largestMessage(): number;
+  /** The peer closed, or with `error`, broke the protocol. */
+  ended(error?: Error): void;
+}
+
+function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export class Stream {
+  /** Bytes that wait for the window. */
+  backlog = 0;
+  readonly #events: StreamEvents;
+  readonly #outbox: Parts[] = [];
+  readonly #fragments: Uint8Array[] = [];
+  readonly #inbox: Uint8Array[] = [];
+  readonly #partial = new Map<number, Map<number, Uint8Array>>();
+  #room?: Deferred<void>;
+  #scheduled = false;
+  #consuming = false;
+  #stopped = false;
+  #splitMessages = 0;
+  #sent = 0;
+  #acknowledged = 0;
+  #queued = 0;
+  #consumed = 0;
+  #reported = 0;
+
+  constructor(events: StreamEvents) {
+    this.#events = events;
+  }
+
+  send(message: Parts): Promise<void> | undefined {
+    if (this.#stopped) return;
+    this.#outbox.push(message);
+    this.backlog += framedLength(message);
+    if (!this.#scheduled) {
+      this.#scheduled = true;
+      this.#gather();
+    }
+    if (this.backlog >= COMFORTABLE_BYTES) return (this.#room ??= deferred()).promise;
+  }
+
+  /** Shows that we live, and repairs the counts after a loss. */
+  probe(): void {
+    this.#emit(PACKED, new Uint8Array(HEAD), this.#sent);
+    this.#acknowledge();
+  }
+
+  /** Sends what the window allows, and then says goodbye. */
+  close(tellPeer: boolean): void {
+    if (tellPeer) {
+      this.#flush();
+      this.#emit(CLOSE, new Uint8Array(HEAD), this.#sent);
+    }
+    this.#stopped = true;
+    this.#outbox.length = this.#fragments.length = this.#inbox.length = 0;
+    this.#partial.clear();
+    this.#room?.resolve();
+  }
+
+  receive(plaintext: Uint8Array): void {
+    if (plaintext.length < HEAD) return this.#events.ended(malformed("A record is too short"));
+    if (plaintext[0] === ACKNOWLEDGE) {
+      this.#acknowledged = Math.min(this.#sent, Math.max(this.#acknowledged, countOf(plaintext)));
+      return this.#flush();
+    }
+    // Probes are not counted by their sender, so they must not pile up behind a slow reader.
+    if (this.#consuming && plaintext[0] === PACKED && plaintext.length === HEAD) return;
+    // A lost record is acknowledged before it arrives late, so allow for a second window.
+    if ((this.#queued += plaintext.length) > 2 * MAX_UNACKNOWLEDGED_BYTES + LARGEST_PLAINTEXT) {
+      return this.#events.ended(malformed("The peer ignores the channel's window"));
+    }
+    this.#inbox.push(plaintext);
+    if (!this.#consuming) this.#consume().catch((error) => this.#events.ended(error));
+  }
+
+  #emit(kind: number, plaintext: Uint8Array, count: number): void {
+    plaintext[0] = kind;
+    viewOf(plaintext).setBigUint64(1, BigInt(count));
+    if (!this.#stopped) this.#events.emit(plaintext);
+  }
+
+  #acknowledge(): void {
+    this.#emit(ACKNOWLEDGE, new Uint8Array(HEAD), this.#reported = this.#consumed);
+  }
+
+  /** Waits for as long as each turn brings more, so that a run of awaited sends shares a record. */
+  async #gather(): Promise<void> {
+    for (let seen = -1; seen < this.backlog && this.backlog < COMFORTABLE_BYTES;) {
+      seen = this.backlog;
+      await Promise.resolve().then().then();
+    }
+    this.#scheduled = false;
+    this.#flush();
+  }
+
+  #flush(): void {
+    while (
+      !this.#stopped && this.#sent - this.#acknowledged + LARGEST_PLAINTEXT <= MAX_UNACKNOWLEDGED_BYTES
+    ) {
+      const plaintext = this.#fragments.shift() ?? this.#nextPlaintext();
+      if (!plaintext) break;
+      this.backlog -= plaintext.length - (plaintext[0] === FRAGMENT ? FRAGMENT_HEAD : HEAD);
+      this.#emit(plaintext[0], plaintext, this.#sent += plaintext.length);
+    }
+    if (this.backlog < COMFORTABLE_BYTES) this.#room = void this.#room?.resolve();
+  }
+
+  #nextPlaintext(): Uint8Array | undefined {
+    let [count, size] = [0, HEAD];
+    while (count < this.#outbox.length && (size += framedLength(this.#outbox[count])) <= LARGEST_PLAINTEXT) {
+      count++;
+    }
+    if (count > 0) return joinFrames(this.#outbox.splice(0, count), HEAD);
+    if (this.#outbox.length === 0) return;
+    const whole = joinFrames(this.#outbox.splice(0, 1));
+    const [number, total] = [this.#splitMessages++, Math.ceil(whole.length / FRAGMENT_BYTES)];
+    for (let index = 0; index < total; index++) {
+      const fragment = concatBytes(
+        new Uint8Array(FRAGMENT_HEAD),
+        whole.subarray(index * FRAGMENT_BYTES, (index + 1) * FRAGMENT_BYTES),
+      );
+      const view = viewOf(fragment);
+      view.setUint8(0, FRAGMENT);
+      view.setUint32(9, number);
+      view.setUint16(13, index);
+      view.setUint16(15, total);
+      this.#fragments.push(fragment);
+    }
+    return this.#fragments.shift();
+  }
+
+  async #consume(): Promise<void> {
+    this.#consuming = true;
+    for (let plaintext; (plaintext = this.#inbox.shift());) {
+      if (plaintext[0] === CLOSE) return this.#events.ended();
+      const reader = new FrameReader();
+      for (
+        const piece of plaintext[0] === PACKED ? [plaintext.subarray(HEAD)] : this.#reassemble(plaintext)
+      ) reader.push(piece);
+      for (let message; !this.#stopped && (message = reader.next(this.#events.largestMessage()));) {
+        const wait = this.#events.message(message);
+        if (wait) await wait;
+      }
+      this.#queued -= plaintext.length;
+      this.#consumed = Math.max(this.#consumed, countOf(plaintext));
+      if (this.#consumed - this.#reported >= MAX_UNACKNOWLEDGED_BYTES / 4) this.#acknowledge();
+    }
+    this.#consuming = false;
+  }
+
+  /** Gives a message's pieces once all have come. One with a lost piece is in time pushed out, unseen. */
+  #reassemble(plaintext: Uint8Array): Uint8Array[] {
+    if (plaintext[0] !== FRAGMENT || plaintext.length < FRAGMENT_HEAD) {
+      throw malformed("A record is of an unknown kind");
+    }
+    const view = viewOf(plaintext);
+    const [number, index, total] = [view.getUint32(9), view.getUint16(13), view.getUint16(15)];
+    checkLimit((total - 1) * FRAGMENT_BYTES, this.#events.largestMessage(), "bytes in a message");
+    if (index >= total) throw malformed("A fragment lies outside its message");
+    const pieces = this.#partial.get(number) ?? new Map<number, Uint8Array>();
+    this.#partial.set(number, pieces.set(index, plaintext.subarray(FRAGMENT_HEAD)));
+    if (this.#partial.size > MOST_PARTIAL_MESSAGES) this.#partial.delete(Math.min(...this.#partial.keys()));
+    if (pieces.size < total) return [];
+    this.#partial.delete(number);
+    return [...pieces].sort(([a], [b]) => a - b).map(([, piece]) => piece);
+  }
+}
+
+function countOf(plaintext: Uint8Array): number {
+  return Number(viewOf(plaintext).getBigUint64(1));
+}

@@ -1,0 +1,67 @@
+// A frame is a 4-byte big-endian length and then that many bytes. An empty one is a heartbeat.
+import { checkLimit } from "../internal/shape.ts";
+
+/** A frame's content in two parts, so that a large body is copied only once. */
+export type Parts = readonly [head: ArrayLike<number>, body: Uint8Array];
+
+export function framedLength([head, body]: Parts): number {
+  return 4 + head.length + body.length;
+}
+
+/** Leaves `offset` bytes free at the start. */
+export function joinFrames(frames: readonly Parts[], offset = 0): Uint8Array {
+  const bytes = new Uint8Array(frames.reduce((sum, frame) => sum + framedLength(frame), offset));
+  const view = new DataView(bytes.buffer);
+  for (const [head, body] of frames) {
+    view.setUint32(offset, head.length + body.length);
+    bytes.set(head, offset + 4);
+    bytes.set(body, offset + 4 + head.length);
+    offset += 4 + head.length + body.length;
+  }
+  return bytes;
+}
+
+/** Cuts frames out of a stream, however its reads are split. It holds only bytes that have arrived. */
+export class FrameReader {
+  buffered = 0;
+  readonly #chunks: Uint8Array[] = [];
+  #length?: number;
+
+  push(chunk: Uint8Array): void {
+    this.#chunks.push(chunk);
+    this.buffered += chunk.length;
+  }
+
+  next(limit: number): Uint8Array | undefined {
+    if (this.#length === undefined) {
+      if (this.buffered < 4) return;
+      const [a, b, c, d] = this.#take(4);
+      checkLimit(this.#length = (a << 24 | b << 16 | c << 8 | d) >>> 0, limit, "bytes in a frame");
+    }
+    if (this.buffered < this.#length) return;
+    const frame = this.#take(this.#length);
+    this.#length = undefined;
+    return frame;
+  }
+
+  #take(length: number): Uint8Array {
+    this.buffered -= length;
+    const [first] = this.#chunks;
+    if (first && first.length > length) {
+      this.#chunks[0] = first.subarray(length);
+      return first.subarray(0, length);
+    }
+    if (first?.length === length) return this.#chunks.shift()!;
+    const bytes = new Uint8Array(length);
+    let used = 0;
+    for (let at = 0; at < length; used++) {
+      const chunk = this.#chunks[used];
+      const part = chunk.subarray(0, length - at);
+      bytes.set(part, at);
+      at += part.length;
+      if (part.length < chunk.length) this.#chunks[used--] = chunk.subarray(part.length);
+    }
+    this.#chunks.splice(0, used);
+    return bytes;
+  }
+}

@@ -1,0 +1,117 @@
+// Carries messages over one socket.
+import { ParsimonyError } from "../internal/errors.ts";
+import { MAX_BACKLOG_BYTES } from "../internal/limits.ts";
+import { type Deferred, deferred } from "../internal/waiting.ts";
+import { Border } from "./border.ts";
+import { framedLength, FrameReader, joinFrames, type Parts } from "./framing.ts";
+import type { Endpoint, Router } from "./router.ts";
+import type { Connection, Exposure, Socket } from "./types.ts";
+import { decodeMessage, encodeHead, LARGEST_WIRE_MESSAGE } from "./wire.ts";
+
+/** Options of a connection. `exposeTo` says whose messages may be passed on into it. */
+export interface LinkOptions extends Exposure {
+  /** The entry of what arrives on it. Without one, only replies get in. */
+  entry?: string;
+  /** Milliseconds between heartbeats; after three silent ones it is closed. 10 seconds by default. */
+  heartbeat?: number;
+}
+
+const COMFORTABLE_BYTES = 1 << 20;
+const FAREWELL_MS = 1_000;
+
+export function startLink(router: Router, socket: Socket, options: LinkOptions): Connection {
+  const border = new Border(router);
+  const { entry = border.address, exposeTo, heartbeat = 10_000 } = options;
+  const reader = new FrameReader();
+  const closed = deferred<Error>();
+  const outbox: Parts[] = [];
+  let [backlog, silentBeats, stuckBeats, blocked, ended] = [0, 0, 0, false, false];
+  let writing: Promise<void> | undefined;
+  let room: Deferred<void> | undefined;
+
+  async function end(reason: Error): Promise<void> {
+    if (ended) return void await closed.promise;
+    ended = true;
+    clearInterval(timer);
+    room?.resolve();
+    border.close(reason);
+    await socket.close();
+    closed.resolve(reason);
+  }
+
+  function cut(cause: string): void {
+    if (!ended) router.logger.warn(`Closed a connection: ${cause}`);
+    end(new ParsimonyError("closed", `The connection was closed: ${cause}`));
+  }
+
+  async function flush(): Promise<void> {
+    // Whatever else is sent in this turn joins the same write.
+    await undefined;
+    while (outbox.length > 0 && !ended) {
+      const bytes = joinFrames(outbox.splice(0));
+      await socket.write(bytes);
+      stuckBeats = 0;
+      if ((backlog -= bytes.length) < COMFORTABLE_BYTES) room = void room?.resolve();
+    }
+    writing = undefined;
+  }
+
+  function write(frame: Parts): void {
+    outbox.push(frame);
+    backlog += framedLength(frame);
+    writing ??= flush();
+  }
+
+  async function read(): Promise<void> {
+    try {
+      for (let frame; !ended && (frame = reader.next(LARGEST_WIRE_MESSAGE));) {
+        const wait = frame.length > 0 &&
+          border.incoming(decodeMessage(frame), entry, undefined, endpoint.shared);
+        if (!wait) continue;
+        socket.pause?.(blocked = true);
+        await wait;
+        socket.pause?.(blocked = false);
+      }
+    } catch (error) {
+      cut((error as Error).message);
+    }
+  }
+
+  const endpoint: Endpoint = {
+    exposeTo,
+    accept(envelope) {
+      const message = border.outgoing(envelope);
+      if (envelope.impatient && backlog > MAX_BACKLOG_BYTES) return cut("the peer does not read");
+      write([encodeHead(message), message.payload]);
+      if (!envelope.impatient && backlog >= COMFORTABLE_BYTES) return (room ??= deferred()).promise;
+    },
+    async close() {
+      const grace = setTimeout(() => cut("the peer does not read"), FAREWELL_MS);
+      await Promise.race([writing, closed.promise]);
+      clearTimeout(grace);
+      await end(new ParsimonyError("closed", "The connection was closed"));
+    },
+  };
+
+  try {
+    router.add(border.address, endpoint);
+  } catch (error) {
+    socket.close();
+    throw error;
+  }
+  const timer = setInterval(() => {
+    if (!blocked && ++silentBeats > 3) return cut("its heartbeat stopped");
+    if (writing && ++stuckBeats > 12) return cut("the peer does not read");
+    write([[], new Uint8Array()]);
+  }, heartbeat);
+  socket.start({
+    data(bytes) {
+      silentBeats = 0;
+      reader.push(bytes);
+      if (reader.buffered > MAX_BACKLOG_BYTES) cut("the peer sends faster than this node reads");
+      else if (!blocked) read();
+    },
+    closed: () => end(new ParsimonyError("closed", "The other side closed the connection")),
+  });
+  return { address: border.address, closed: closed.promise, close: async () => void await endpoint.close() };
+}

@@ -1,0 +1,126 @@
+// Lets a node that can only dial out be reached by name.
+import { randomId } from "../internal/bytes.ts";
+import { ParsimonyError } from "../internal/errors.ts";
+import { malformed, readDocument, readId, readString } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+import type { LinkOptions } from "./link.ts";
+import type { Node } from "./node.ts";
+import { type Envelope, routerOf } from "./router.ts";
+import type { Connection, Exposure } from "./types.ts";
+import { decodeBody, encodeBody } from "./wire.ts";
+
+const RELAY = "relay";
+const [FIRST_RETRY_MS, LONGEST_RETRY_MS] = [100, 5_000];
+
+function readName(value: unknown): string {
+  const name = readString(value, "A relay name", 64);
+  if (!/^[A-Za-z0-9][\w.-]*$/.test(name)) {
+    throw malformed(`A relay name is letters, digits, ".", "_" and "-", not ${quote(name)}`);
+  }
+  return name;
+}
+
+/** Starts a relay at the address `"relay"`. Clients then use the route `[url, "relay", name, …]`. */
+export function startRelay(node: Node, { exposeTo }: Required<Exposure>): void {
+  const router = routerOf(node);
+  const names = new Map<string, { link: string; token: string }>();
+  const named = new Set<string>();
+
+  function register({ payload, via: link, peer }: Envelope): boolean {
+    const fields = readDocument(decodeBody(payload), "relay-registration", ["name", "token"]);
+    const [name, token] = [readName(fields.name), readId(fields.token, "The token")];
+    // Only the token lets a node back in while its dead connection still holds the name.
+    if (!link || peer || named.has(link) || (names.get(name)?.token ?? token) !== token) return false;
+    names.set(name, { link, token });
+    named.add(link);
+    router.get(link)!.shared = true;
+    router.watch(link, () => {
+      named.delete(link);
+      if (names.get(name)?.link === link) names.delete(name);
+    });
+    return true;
+  }
+
+  router.add(RELAY, {
+    exposeTo,
+    accept(envelope) {
+      const [, name, ...rest] = envelope.onward;
+      if (name === undefined) {
+        return router.deliver({
+          onward: envelope.back,
+          back: [],
+          payload: encodeBody(register(envelope)),
+          impatient: true,
+        });
+      }
+      const link = names.get(name)?.link;
+      if (!link) {
+        throw new ParsimonyError("unknown_address", `Nobody has the name ${quote(name)} at this relay`);
+      }
+      return router.deliver({ ...envelope, onward: [link, ...rest], granted: 1 });
+    },
+    close: () => router.remove(RELAY, new ParsimonyError("closed", "The relay has stopped")),
+  });
+}
+
+/**
+ * Takes `name` at the relay at `url`, or fails with `address_in_use`. Messages then arrive by the entry
+ * `"relay"`, unless another is given. After a lost connection it reconnects, with back-off, until closed.
+ */
+export async function joinRelay(
+  node: Node,
+  options: { url: string; name: string } & LinkOptions,
+): Promise<{ close(): Promise<void> }> {
+  const router = routerOf(node);
+  const { url, entry = RELAY } = options;
+  const registration = {
+    type: "parsimony/relay-registration",
+    version: 1,
+    name: readName(options.name),
+    token: randomId(),
+  };
+  const [address, leaving] = [randomId(), new AbortController()];
+  const { signal } = leaving;
+  let connection: Connection | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  async function register(): Promise<void> {
+    const link = connection = await node.connect(url, { ...options, entry, signal });
+    try {
+      if (await node.request([link.address, RELAY], registration, { signal, timeout: 10_000 }) !== true) {
+        throw new ParsimonyError(
+          "address_in_use",
+          `The name ${quote(registration.name)} is in use at ${url}`,
+        );
+      }
+    } catch (error) {
+      await link.close();
+      throw error;
+    }
+    link.closed.then((reason) => retry(reason, FIRST_RETRY_MS));
+  }
+
+  function retry(reason: Error, delay: number): void {
+    if (signal.aborted || router.stopped) return;
+    router.logger.warn(`Not at the relay ${url}, and will try again: ${reason.message}`);
+    // The jitter keeps the nodes of a restarted relay from all returning at once.
+    timer = setTimeout(
+      () => register().catch((error) => retry(error, Math.min(delay * 2, LONGEST_RETRY_MS))),
+      delay * (1 + Math.random()) / 2,
+    );
+  }
+
+  async function close(): Promise<void> {
+    leaving.abort();
+    clearTimeout(timer);
+    router.remove(address, new ParsimonyError("closed", "The relay was left"));
+    await connection?.close();
+  }
+
+  router.add(address, { accept(): void {}, close });
+  await register().catch(async (error) => {
+    await close();
+    throw error;
+  });
+  return { close };
+}

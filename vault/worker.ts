@@ -1,0 +1,121 @@
+// A vault served at an address, and its client.
+import { decodeBase64Url, encodeBase64Url, randomId } from "../internal/bytes.ts";
+import { malformed, readDocument, readId, readString } from "../internal/shape.ts";
+import { answerCall, call } from "../routing/calls.ts";
+import { Received } from "../routing/context.ts";
+import { routerOf } from "../routing/router.ts";
+import type { Context, Route, Worker } from "../routing/types.ts";
+import { unknownSecret } from "./keyring.ts";
+import type { Vault } from "./types.ts";
+
+const METHODS: readonly (keyof Vault)[] = [
+  "randomBytes",
+  "sha256",
+  "generateSecret",
+  "ensureSecret",
+  "importSecret",
+  "exportSecret",
+  "getPublicKey",
+  "getAttributes",
+  "setType",
+  "destroySecret",
+  "ecdh",
+  "hkdf",
+  "encrypt",
+  "decrypt",
+  "sign",
+  "bbsSign",
+  "bbsBlindSign",
+  "commitLinkSecret",
+  "respondLinkSecret",
+];
+const EPHEMERAL_HANDLE = /^[em]-[0-9a-f]{32}$/;
+
+/** JSON with bytes and big integers. `seeText` sees every string. */
+function pack(value: unknown, seeText?: (text: string) => void): string {
+  return JSON.stringify([value], function (this: Record<string, unknown>, key, plain) {
+    const original = this[key];
+    if (typeof original === "string") seeText?.(original);
+    if (original instanceof Uint8Array) return { $bytes: encodeBase64Url(original) };
+    return typeof original === "bigint" ? { $bigint: String(original) } : plain;
+  });
+}
+
+function unpack(text: string, seeText?: (text: string) => void): unknown {
+  return JSON.parse(text, (_key, value) => {
+    if (typeof value === "string") seeText?.(value);
+    if (value?.$bytes !== undefined) return decodeBase64Url(value.$bytes, "Bytes");
+    return value?.$bigint === undefined ? value : BigInt(readString(value.$bigint, "A number", 32));
+  })[0] ?? undefined;
+}
+
+/**
+ * Serves a vault. From another node it takes only what came through a channel from a peer that proved a DID,
+ * and such a peer can use every persistent secret. A client's ephemeral secrets are its own, and end when it,
+ * or its channel, closes.
+ */
+export function vaultWorker(vault: Vault): Worker {
+  const clients = new Map<string, { handles: Set<string>; unwatch(): void }>();
+
+  async function release(name: string): Promise<void> {
+    const { handles = [], unwatch } = clients.get(name) ?? {};
+    clients.delete(name);
+    unwatch?.();
+    await Promise.allSettled([...handles].map((handle) => vault.destroySecret(handle)));
+  }
+
+  return {
+    isAuthorized: ({ entry, peer }) => entry === undefined || peer?.did !== undefined,
+    handleMessage: (message, context) =>
+      answerCall(message, context, async () => {
+        const { client, method, args } = readDocument(message.body, "vault-call", [
+          "client",
+          "method",
+          "args",
+        ]);
+        const [router, { via = context.address }] = [routerOf(context), Received.envelopeOf(message)];
+        const name = `${via}/${readId(client, "The client")}`;
+        if (method === "close") return release(name);
+        if (!METHODS.includes(method as keyof Vault)) throw malformed("A vault has no such operation");
+        if (!clients.has(name)) {
+          clients.set(name, {
+            handles: new Set(),
+            unwatch: router.watch(via, () => release(name)),
+          });
+        }
+        const { handles } = clients.get(name)!;
+        const values = unpack(readString(args, "The arguments"), (text) => {
+          if (EPHEMERAL_HANDLE.test(text) && !handles.has(text)) throw unknownSecret();
+        }) as never[];
+        const result = await (vault[method as keyof Vault] as (...args: unknown[]) => Promise<unknown>)(
+          ...values,
+        );
+        if (method === "destroySecret") handles.delete(values[0]);
+        if (method === "respondLinkSecret") handles.delete((values[0] as { mask: string }).mask);
+        const packed = pack(result, (text) => EPHEMERAL_HANDLE.test(text) && handles.add(text));
+        // The channel may have closed while the vault was at work.
+        if (!router.get(via)) {
+          clients.set(name, { handles, unwatch(): void {} });
+          await release(name);
+        }
+        return packed;
+      }),
+    shutdown: () => Promise.all([...clients.keys()].map(release)),
+  };
+}
+
+/** The vault that a `vaultWorker` serves at the end of `route`. `close` destroys its ephemeral secrets. */
+export function createVaultClient(context: Context, route: Route): Vault & { close(): Promise<void> } {
+  const client = randomId();
+  const remote = (method: string) => async (...args: unknown[]): Promise<unknown> => {
+    const result = await call(context, route, {
+      type: "parsimony/vault-call",
+      version: 1,
+      client,
+      method,
+      args: pack(args),
+    });
+    return result === undefined ? undefined : unpack(readString(result, "The vault's answer"));
+  };
+  return Object.fromEntries([...METHODS, "close"].map((method) => [method, remote(method)])) as never;
+}
