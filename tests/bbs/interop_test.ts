@@ -1,10 +1,10 @@
-import * as theirs from "@digitalbazaar/bbs-signatures";
 import fc from "fast-check";
 import { decodeScalar } from "../../bbs/group.ts";
 import * as ietf from "../../bbs/ietf.ts";
 import * as plus from "../../bbs/mod.ts";
 import { encodeUtf8 } from "../../internal/bytes.ts";
 import { assert, test } from "../support/harness.ts";
+import { core, suites, theirs, util } from "./digital_bazaar.ts";
 import { header, keys, messages, nonce, pick } from "./support.ts";
 
 for (const suite of ["BLS12-381-SHA-256", "BLS12-381-SHAKE-256"]) {
@@ -49,9 +49,6 @@ for (const suite of ["BLS12-381-SHA-256", "BLS12-381-SHAKE-256"]) {
 }
 
 test("interop: another implementation's core operations check and make BBS+ proofs", async () => {
-  const inner = (file) =>
-    import(new URL(`bbs/${file}.js`, import.meta.resolve("@digitalbazaar/bbs-signatures")).href);
-  const [core, util, suites] = await Promise.all(["core", "util", "ciphersuites"].map(inner));
   const ciphersuite = suites.getCiphersuite("BLS12-381-SHA-256");
   const api_id = encodeUtf8("BBS_BLS12381G1_XMD:SHA-256_SSWU_RO_H2G_HM2S_PLUS_");
   const generators = util.create_generators({ count: messages.length + 2, api_id, ciphersuite });
