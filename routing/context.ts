@@ -1,8 +1,9 @@
 // Mailboxes, contexts and the life of a worker.
 import { randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import { MAX_MAILBOX_MESSAGES } from "../internal/limits.ts";
+import { MAX_MAILBOX_MESSAGES, MAX_ROUTE_LENGTH } from "../internal/limits.ts";
 import { Queue } from "../internal/queue.ts";
+import { checkLimit } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { deferred, within } from "../internal/waiting.ts";
 import { bindRouter, type Envelope, type Router } from "./router.ts";
@@ -43,6 +44,7 @@ export function checkRoute(route: Route): Route {
   if (!Array.isArray(route) || route.some((address) => typeof address !== "string")) {
     throw new TypeError("A route is an array of addresses");
   }
+  checkLimit(route.length, MAX_ROUTE_LENGTH, "addresses in a route");
   return route;
 }
 

@@ -37,8 +37,8 @@ export class Router {
 
   constructor(logger: Logger) {
     this.logger = {
-      warn: (text) => logger.warn(printable(text)),
-      error: (text) => logger.error(printable(text)),
+      warn: (text) => void logger.warn(printable(text)),
+      error: (text) => void logger.error(printable(text)),
     };
   }
 

@@ -4,13 +4,19 @@ import { decodePoint, decodeScalar, encodeScalar } from "../../bbs/group.ts";
 import { verify } from "../../bbs/mod.ts";
 import { createGenerators, PLUS } from "../../bbs/suite.ts";
 import { bytesToHex as hex, encodeUtf8, hexToBytes as bytes } from "../../internal/bytes.ts";
+import { createNode } from "../../routing/mod.ts";
 import { fileStore } from "../../vault/file.ts";
-import { createVault, memoryStore, openVault } from "../../vault/mod.ts";
+import { createVault, createVaultClient, memoryStore, openVault, vaultWorker } from "../../vault/mod.ts";
 import { assert, assertCode, inFolder, test } from "../support/harness.ts";
 
 const key = new Uint8Array(32).fill(1);
 const message = encodeUtf8("abc");
 const backends = {
+  async worker(use) {
+    await using node = createNode();
+    await node.startWorker("vault", vaultWorker(createVault()));
+    await use(createVaultClient(node, ["vault"]));
+  },
   memory: (use) => use(createVault()),
   encrypted: async (use) => use(await openVault({ store: memoryStore(), key })),
   file: (use) => inFolder(async (folder) => use(await openVault({ store: fileStore(folder), key }))),

@@ -1,0 +1,32 @@
+import { createNode, memoryTransport } from "../../routing/mod.ts";
+import { tcpTransport } from "../../routing/tcp.ts";
+import { webSocketServerTransport } from "../../routing/websocket_server.ts";
+import { test } from "../support/harness.ts";
+
+/** A test whose nodes share a network and a log, and are stopped afterwards. */
+export function networkTest(name, check) {
+  test(name, async () => {
+    const [nodes, log] = [[], []];
+    const transports = [memoryTransport(), tcpTransport(), webSocketServerTransport()];
+    const logger = { warn: (text) => log.push(`warn ${text}`), error: (text) => log.push(`error ${text}`) };
+    const newNode = (options) => (nodes.unshift(createNode({ transports, logger, ...options })), nodes[0]);
+    try {
+      await check({ newNode, log, memory: transports[0] });
+    } finally {
+      for (const node of nodes) await node.stop();
+    }
+  });
+}
+
+export const pause = (ms = 0) => new Promise((resolve) => setTimeout(resolve, ms));
+
+export async function eventually(condition) {
+  for (let tries = 0; !await condition(); tries++) {
+    if (tries > 3_000) throw new Error(`Never came true: ${condition}`);
+    await pause(10);
+  }
+}
+
+export function collector(seen) {
+  return { handleMessage: (message) => void seen.push(message) };
+}
