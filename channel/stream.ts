@@ -38,6 +38,7 @@ export class Stream {
   readonly #inbox: Uint8Array[] = [];
   readonly #partial = new Map<number, Map<number, Uint8Array>>();
   #room?: Deferred<void>;
+  #space?: Uint8Array;
   #scheduled = false;
   #consuming = false;
   #stopped = false;
@@ -65,6 +66,7 @@ export class Stream {
 
   /** Shows that we live, and repairs the counts after a loss. */
   probe(): void {
+    this.#space = undefined;
     this.#emit(PACKED, new Uint8Array(HEAD), this.#sent);
     this.#acknowledge();
   }
@@ -118,6 +120,8 @@ export class Stream {
   }
 
   #flush(): void {
+    // A plaintext is sealed at once, so while data keeps coming one buffer serves them all.
+    if (this.backlog >= LARGEST_PLAINTEXT) this.#space ??= new Uint8Array(LARGEST_PLAINTEXT);
     while (
       !this.#stopped && this.#sent - this.#acknowledged + LARGEST_PLAINTEXT <= MAX_UNACKNOWLEDGED_BYTES
     ) {
@@ -134,7 +138,7 @@ export class Stream {
     while (count < this.#outbox.length && (size += framedLength(this.#outbox[count])) <= LARGEST_PLAINTEXT) {
       count++;
     }
-    if (count > 0) return joinFrames(this.#outbox.splice(0, count), HEAD);
+    if (count > 0) return joinFrames(this.#outbox.splice(0, count), HEAD, this.#space?.fill(PACKED, 0, 1));
     if (this.#outbox.length === 0) return;
     const whole = joinFrames(this.#outbox.splice(0, 1));
     const [number, total] = [this.#splitMessages++, Math.ceil(whole.length / FRAGMENT_BYTES)];

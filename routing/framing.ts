@@ -8,10 +8,11 @@ export function framedLength([head, body]: Parts): number {
   return 4 + head.length + body.length;
 }
 
-/** Leaves `offset` bytes free at the start. */
-export function joinFrames(frames: readonly Parts[], offset = 0): Uint8Array {
-  const bytes = new Uint8Array(frames.reduce((sum, frame) => sum + framedLength(frame), offset));
-  const view = new DataView(bytes.buffer);
+/** Leaves `offset` bytes free at the start. With `space`, the result is a view of it. */
+export function joinFrames(frames: readonly Parts[], offset = 0, space?: Uint8Array): Uint8Array {
+  const length = frames.reduce((sum, frame) => sum + framedLength(frame), offset);
+  const bytes = space?.subarray(0, length) ?? new Uint8Array(length);
+  const view = new DataView(bytes.buffer, bytes.byteOffset);
   for (const [head, body] of frames) {
     view.setUint32(offset, head.length + body.length);
     bytes.set(head, offset + 4);
