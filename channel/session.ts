@@ -118,7 +118,7 @@ export class Session {
     this.#admitted = { entry, peer: Object.freeze(peer) };
     this.#router.add(this.border.address, {
       accept: (envelope) => {
-        if (envelope.impatient && this.#stream.backlog > MAX_BACKLOG_BYTES) {
+        if ((envelope.impatient || envelope.hops) && this.#stream.backlog > MAX_BACKLOG_BYTES) {
           return this.end(new ParsimonyError("closed", "The channel's peer does not read"));
         }
         const message = this.border.outgoing(envelope);
@@ -167,7 +167,13 @@ export class Session {
     try {
       // The window bounds what is in flight, so frames need not wait for the connection.
       const payload = concatBytes(Uint8Array.of(BYTES, kind), ...pieces);
-      this.#router.deliver({ onward: this.#route, back: [this.#address], payload, impatient: true })?.catch(
+      this.#router.deliver({
+        onward: this.#route,
+        back: [this.#address],
+        payload,
+        impatient: true,
+        bounded: true,
+      })?.catch(
         fail,
       );
     } catch (error) {

@@ -1,6 +1,6 @@
 // Mailboxes, contexts and the life of a worker.
 import { randomId } from "../internal/bytes.ts";
-import { ParsimonyError } from "../internal/errors.ts";
+import { ignoring, ParsimonyError } from "../internal/errors.ts";
 import { MAX_MAILBOX_MESSAGES, MAX_ROUTE_LENGTH } from "../internal/limits.ts";
 import { Queue } from "../internal/queue.ts";
 import { checkLimit } from "../internal/shape.ts";
@@ -10,6 +10,7 @@ import { bindRouter, type Envelope, type Router } from "./router.ts";
 import type { Context, Message, Route, Worker, WorkerOptions } from "./types.ts";
 import { decodeBody, encodeBody } from "./wire.ts";
 
+const FORWARD_PATIENCE_MS = 1_000;
 const SHUTDOWN_GRACE_MS = 1_000;
 const ANSWERED = { name: "ParsimonyError", message: "The request has ended" };
 
@@ -57,7 +58,13 @@ export function createContext(router: Router, address: string): Context {
       if (wait) await within(wait, options, "room to send");
     },
     reply: async ({ returnRoute }, body) =>
-      await router.deliver({ onward: returnRoute, back, payload: encodeBody(body), impatient: true }),
+      await router.deliver({
+        onward: returnRoute,
+        back,
+        payload: encodeBody(body),
+        impatient: true,
+        bounded: true,
+      }),
     async request(route, body, options = {}) {
       const [from, reply] = [randomId(), deferred<Envelope>()];
       const stopped = (): Error => new ParsimonyError("closed", "The node has stopped");
@@ -74,13 +81,21 @@ export function createContext(router: Router, address: string): Context {
     async forward(message) {
       const envelope = Received.envelopeOf(message);
       const { onward, granted = 0, hops = 0 } = envelope;
-      await router.relay({
+      // On a second visit the wait could be for this very worker.
+      const { back, via } = envelope;
+      const visited = via === undefined ? back : back.slice(0, back.indexOf(via));
+      const circular = onward[1] === address || visited.includes(onward[1]);
+      const wait = router.relay({
         ...envelope,
         onward: onward.slice(1),
-        back: [address, ...envelope.back],
+        back: [address, ...back],
         granted: granted - 1,
         hops: hops + 1,
       });
+      // Two hops with crossing routes may wait for each other, so this wait has an end.
+      if (wait && !circular) {
+        await within(wait, { timeout: FORWARD_PATIENCE_MS }, "room").catch(ignoring("timeout"));
+      }
     },
     startWorker: (address, worker, options = {}) => runWorker(router, address, worker, options),
     async stopWorker(other) {
@@ -129,9 +144,9 @@ async function runWorker<T>(
     exposeTo: options.exposeTo,
     accept(envelope) {
       const message = new Received<T>(envelope);
-      return !options.accessControl || options.accessControl(message) === true
-        ? mailbox.push(message)
-        : refuse();
+      if (options.accessControl && options.accessControl(message) !== true) return refuse();
+      const wait = mailbox.push(message);
+      if (!envelope.bounded) return wait;
     },
     close() {
       leave();

@@ -81,7 +81,9 @@ export function startLink(router: Router, socket: Socket, options: LinkOptions):
     exposeTo,
     accept(envelope) {
       const message = border.outgoing(envelope);
-      if (envelope.impatient && backlog > MAX_BACKLOG_BYTES) return cut("the peer does not read");
+      if ((envelope.impatient || envelope.hops) && backlog > MAX_BACKLOG_BYTES) {
+        return cut("the peer does not read");
+      }
       write([encodeHead(message), message.payload]);
       if (!envelope.impatient && backlog >= COMFORTABLE_BYTES) return (room ??= deferred()).promise;
     },

@@ -17,6 +17,8 @@ export interface Envelope extends WireMessage {
   hops?: number;
   /** Its sender serves others too, and must not wait for a remote peer. */
   impatient?: boolean;
+  /** A request or a window already limits how many there are, so workers need not wait for each other. */
+  bounded?: boolean;
 }
 
 export interface Endpoint {

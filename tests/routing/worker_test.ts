@@ -68,3 +68,16 @@ networkTest(
     await Promise.all(waits);
   },
 );
+
+networkTest("workers: full mailboxes that feed each other do not wait for ever", async ({ newNode }) => {
+  const node = newNode();
+  for (const hop of ["h1", "h2"]) await node.startWorker(hop, hopWorker());
+  await node.startWorker("echoer", echoWorker());
+  const bodies = [...Array(200).keys()];
+  for (const route of [["h1", "h2", "echoer"], ["h1", "h1", "h2", "h1", "echoer"]]) {
+    assert.deepEqual(
+      await Promise.all(bodies.map((body) => node.request(route, body, { timeout: 10_000 }))),
+      bodies,
+    );
+  }
+});
