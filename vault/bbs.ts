@@ -6,7 +6,7 @@ import { settingFor, sign } from "../bbs/engine.ts";
 import { decodeScalar, encodePoints, encodeScalar, Fr, randomScalar, respondWith } from "../bbs/group.ts";
 import { sumSecret } from "../bbs/msm.ts";
 import { derivePublicKey } from "../bbs/pairing.ts";
-import { createGenerators, PLUS } from "../bbs/suite.ts";
+import { createGenerators, IETF_SHA_256, PLUS } from "../bbs/suite.ts";
 import type { LinkSecretCommitment, Vault } from "./types.ts";
 
 export function isScalar(bytes: Uint8Array): boolean {
@@ -20,9 +20,10 @@ export function publicKeyOf(secretKey: Uint8Array): Uint8Array {
 export function signMessages(
   secretKey: Uint8Array,
   publicKey: Uint8Array,
-  { header, messages }: Parameters<Vault["bbsSign"]>[0],
+  { scheme = "bbs+", header, messages }: Parameters<Vault["bbsSign"]>[0],
 ): Uint8Array {
-  return sign(PLUS, { secretKey, publicKey, header, messages });
+  if (scheme !== "bbs+" && scheme !== "ietf") throw new TypeError('scheme must be "bbs+" or "ietf"');
+  return sign(scheme === "ietf" ? IETF_SHA_256 : PLUS, { secretKey, publicKey, header, messages });
 }
 
 export function signHidden(

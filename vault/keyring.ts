@@ -2,7 +2,7 @@
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, concatBytes, encodeUtf8, randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import type { Secret } from "./secret.ts";
+import { type Secret, SYMMETRIC } from "./secret.ts";
 import type { Store } from "./store.ts";
 import type { SecretHandle, SecretType } from "./types.ts";
 
@@ -34,7 +34,8 @@ export class Keyring {
 
   async add(secret: Secret, persistent = false): Promise<SecretHandle> {
     const handle = `${persistent ? "p" : "e"}-${randomId()}`;
-    await this.put(handle, secret);
+    if (persistent) await this.#store.set(handle, encodeSecret(secret));
+    else this.#ephemeral.set(handle, secret);
     return handle;
   }
 
@@ -44,9 +45,12 @@ export class Keyring {
     return handle;
   }
 
-  async put(handle: SecretHandle, secret: Secret): Promise<void> {
+  /** Fails if the secret is gone, even by a `remove` that races with this. */
+  async replace(handle: SecretHandle, secret: Secret): Promise<void> {
+    if (isNamed(handle)) throw new ParsimonyError("not_permitted", "A named secret keeps its type");
     if (isPersistent(handle)) await this.#store.set(handle, encodeSecret(secret));
-    else this.#ephemeral.set(handle, secret);
+    else if (this.#ephemeral.has(handle)) this.#ephemeral.set(handle, secret);
+    await this.get(handle);
   }
 
   /** A copy, so that a racing `remove` cannot zero a key that is in use. */
@@ -56,14 +60,20 @@ export class Keyring {
     if (held) return { type: held.type, bytes: held.bytes.slice() };
     const record = isPersistent(handle) ? await this.#store.get(handle) : undefined;
     if (!record) throw unknownSecret();
-    const end = record.indexOf(0);
-    return {
-      type: String.fromCharCode(...record.subarray(0, end)) as SecretType,
-      bytes: record.slice(end + 1),
-    };
+    const secret = decodeSecret(record);
+    if (isReplaceable(handle, secret) && await this.#store.get(tombstoneOf(handle))) {
+      await this.#store.take(handle);
+      throw unknownSecret();
+    }
+    return secret;
   }
 
   async remove(handle: SecretHandle): Promise<void> {
+    if (isPersistent(handle) && isReplaceable(handle, await this.get(handle))) {
+      if (!await this.#store.create(tombstoneOf(handle), Uint8Array.of(1))) throw unknownSecret();
+      await this.#store.take(handle);
+      return;
+    }
     const bytes = isPersistent(handle) ? await this.#store.take(handle) : this.#ephemeral.get(handle)?.bytes;
     if (!bytes) throw unknownSecret();
     bytes.fill(0);
@@ -71,6 +81,23 @@ export class Keyring {
   }
 }
 
+function isReplaceable(handle: SecretHandle, { type }: Secret): boolean {
+  return !isNamed(handle) && SYMMETRIC.includes(type);
+}
+
+/** Another process may write a secret back after its removal, and a store cannot make that conditional. */
+function tombstoneOf(handle: SecretHandle): string {
+  return `${handle}-destroyed`;
+}
+
 function encodeSecret({ type, bytes }: Secret): Uint8Array {
   return concatBytes(encodeUtf8(`${type}\0`), bytes);
+}
+
+function decodeSecret(record: Uint8Array): Secret {
+  const end = record.indexOf(0);
+  return {
+    type: String.fromCharCode(...record.subarray(0, end)) as SecretType,
+    bytes: record.slice(end + 1),
+  };
 }

@@ -72,7 +72,11 @@ export function sealedStore(sealing: SealingKey, store: Store, namespace: string
     get: async (key) => open(key, await store.get(full(key))),
     set: async (key, value, options) => store.set(full(key), await seal(sealing, full(key), value), options),
     create: async (key, value) => store.create(full(key), await seal(sealing, full(key), value)),
-    take: async (key) => open(key, await store.take(full(key))),
+    async take(key) {
+      // An entry that does not open must stay, for a newer release or a repair.
+      if (!await open(key, await store.get(full(key)))) return undefined;
+      return open(key, await store.take(full(key)));
+    },
     list: async (prefix) => (await store.list(full(prefix))).map((key) => key.slice(namespace.length + 1)),
   };
 }

@@ -67,7 +67,10 @@ export interface Vault {
   getPublicKey(secret: SecretHandle): Promise<Uint8Array>;
   /** A secret's type, length and persistence. */
   getAttributes(secret: SecretHandle): Promise<SecretAttributes>;
-  /** Changes among buffer and AES types. An AES key keeps the leading bytes, and needs enough of them. */
+  /**
+   * Changes among buffer and AES types. An AES key keeps the leading bytes, and needs enough of them. A secret
+   * from `ensureSecret` keeps its type.
+   */
   setType(secret: SecretHandle, type: SecretType): Promise<void>;
   /** Removes a secret, or abandons a mask, for good. */
   destroySecret(secret: SecretHandle): Promise<void>;
@@ -90,10 +93,16 @@ export interface Vault {
 
   /** 64 bytes: Ed25519, or ECDSA on P-256 with SHA-256 (r ‖ s). */
   sign(key: SecretHandle, message: Uint8Array): Promise<Uint8Array>;
-  /** A BBS+ signature, as `sign` in `@parsimony/core/bbs` makes it. */
-  bbsSign(
-    options: { key: SecretHandle; header?: Uint8Array; messages: readonly Uint8Array[] },
-  ): Promise<Uint8Array>;
+  /**
+   * A signature as `sign` in `@parsimony/core/bbs` makes it or, with `scheme: "ietf"`, as
+   * `@parsimony/core/bbs/ietf` does in its default suite. Keep a key to one scheme.
+   */
+  bbsSign(options: {
+    key: SecretHandle;
+    scheme?: "bbs+" | "ietf";
+    header?: Uint8Array;
+    messages: readonly Uint8Array[];
+  }): Promise<Uint8Array>;
   /** A blind BBS+ signature. `scalars` has each message as a 32-byte scalar, or `null` where it is hidden. */
   bbsBlindSign(options: {
     key: SecretHandle;

@@ -89,7 +89,7 @@ export function vaultOver(secrets: Store): Vault {
       if (bytes.length < length) {
         throw malformed(`Type ${type} needs ${length} bytes, and the secret has ${bytes.length}`);
       }
-      await keyring.put(handle, { type, bytes: bytes.slice(0, length) });
+      await keyring.replace(handle, { type, bytes: bytes.slice(0, length) });
     },
     async destroySecret(handle) {
       publicKeys.delete(handle);

@@ -1,6 +1,7 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { p256 } from "@noble/curves/nist.js";
 import { decodePoint, decodeScalar, encodeScalar } from "../../bbs/group.ts";
+import * as ietf from "../../bbs/ietf.ts";
 import { verify } from "../../bbs/mod.ts";
 import { createGenerators, PLUS } from "../../bbs/suite.ts";
 import { bytesToHex as hex, encodeUtf8, hexToBytes as bytes } from "../../internal/bytes.ts";
@@ -119,6 +120,10 @@ contract("signatures verify outside the vault", async (vault, make) => {
   const secret = await make("bbs");
   const signature = await vault.bbsSign({ key: secret, messages: [message] });
   assert.ok(verify({ publicKey: await vault.getPublicKey(secret), signature, messages: [message] }));
+  const draft = await vault.bbsSign({ key: secret, scheme: "ietf", messages: [message] });
+  assert.ok(
+    ietf.verify({ publicKey: await vault.getPublicKey(secret), signature: draft, messages: [message] }),
+  );
   await assertCode(make("bbs", new Uint8Array(32)), "malformed");
 });
 
@@ -179,4 +184,14 @@ contract("racing callers get one named secret", async (vault) => {
     hex(await vault.exportSecret(await vault.ensureSecret("../a'b", { type: "buffer" })));
   assert.equal(new Set(await Promise.all([get(), get(), get()])).size, 1);
   await assertCode(vault.ensureSecret("../a'b", { type: "ed25519" }), "wrong_secret_type");
+});
+
+contract("a change of type cannot bring back a secret that is being destroyed", async (vault, make) => {
+  const secret = await make("buffer");
+  await Promise.allSettled([vault.setType(secret, "aes-128"), vault.destroySecret(secret)]);
+  await assertCode(vault.exportSecret(secret), "unknown_secret");
+  await assertCode(
+    vault.setType(await vault.ensureSecret("a", { type: "buffer" }), "aes-128"),
+    "not_permitted",
+  );
 });

@@ -4,6 +4,8 @@ import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, encodeBase64Url } from "../../internal/bytes.ts";
 import { canonicalBytes, parseJson } from "../../internal/json.ts";
 import { fileStore } from "../../vault/file.ts";
+import { sealingKeyFrom } from "../../vault/header.ts";
+import { sealedStore } from "../../vault/sealing.ts";
 import { changeVaultKey, memoryStore, openVault } from "../../vault/mod.ts";
 import { assert, assertCode, inFolder, test } from "../support/harness.ts";
 
@@ -43,6 +45,24 @@ test("stored vault: a value is encrypted afresh each time, and only opens under 
   await assertCode(vault.exportSecret(moved), "damaged");
   await store.set(name, before.with(0, 2));
   await assertCode(vault.exportSecret(secret), "unsupported_version");
+});
+
+test("stored vault: removing an entry that does not open leaves it as it was", async () => {
+  const store = memoryStore();
+  const sealed = sealedStore(await sealingKeyFrom(key), store, "a");
+  await sealed.set("b", secretBytes);
+  const newer = (await store.get("a/b")).with(0, 2);
+  await store.set("a/b", newer);
+  await assertCode(sealed.take("b"), "unsupported_version");
+  assert.deepEqual(await store.get("a/b"), newer);
+});
+
+test("stored vault: a secret that one process writes back after another destroyed it stays destroyed", async () => {
+  const { store, vault, secret } = await storedVault();
+  const set = (...args) => vault.destroySecret(secret).then(() => store.set(...args));
+  const slow = await openVault({ store: { ...store, set }, key });
+  await assertCode(slow.setType(secret, "aes-256"), "unknown_secret");
+  assert.equal(await store.get(`vault/secret/${secret}`), undefined);
 });
 
 test("stored vault: a wrong key, damage, a newer format and a greedy KDF each get their error", async () => {
