@@ -1,6 +1,7 @@
 // Trust in an issuer by DID: an entity vouches for a definition with a claim.
 import type { Claim, Entity, JsonObject } from "../entity/mod.ts";
 import type { RegistryClient } from "../entity/registry/mod.ts";
+import { ParsimonyError } from "../internal/errors.ts";
 import { type IssuerDefinition, readDefinition } from "./definition.ts";
 
 const VOUCHER = "IssuerDefinitionClaim";
@@ -15,7 +16,10 @@ export async function vouchForIssuer(
   return await entity.signClaim(data, { type: VOUCHER, validUntil: options.validUntil });
 }
 
-/** The definitions that the entity `did` vouches for today, oldest first. A revoked entity has none. */
+/**
+ * The definitions that the entity `did` vouches for today, oldest first, less any that this release cannot
+ * read. A revoked entity has none.
+ */
 export async function findIssuers(
   did: string,
   { registry }: { registry: RegistryClient },
@@ -28,8 +32,13 @@ export async function findIssuers(
     });
     for (const { type, credentialSubject } of claims) {
       if (!type.includes(VOUCHER) || credentialSubject.id !== did) continue;
-      const definition = readDefinition(credentialSubject.definition);
-      definitions.set(definition.id, definition);
+      try {
+        const definition = readDefinition(credentialSubject.definition);
+        definitions.set(definition.id, definition);
+      } catch (error) {
+        // A log keeps a bad voucher for ever, so it must not hide the good ones.
+        if (!(error instanceof ParsimonyError)) throw error;
+      }
     }
     from = next;
   }

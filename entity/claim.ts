@@ -47,6 +47,15 @@ export function readIdentifier(value: unknown, what: string): string {
   return text;
 }
 
+function checkTime(value: unknown, what: string): void {
+  if (value === undefined) return;
+  const time = readString(value, what);
+  readDay(time.slice(0, 10), what);
+  if (!/^.{10}T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/.test(time) || Number.isNaN(Date.parse(time))) {
+    throw malformed(`${what} must be a time with a zone, such as 2030-01-31T12:00:00Z`);
+  }
+}
+
 /** Checks a claim's form alone. */
 export function readClaim(value: unknown): Claim {
   const fields = readObject(value, "The claim");
@@ -62,19 +71,18 @@ export function readClaim(value: unknown): Claim {
     throw malformed("A claim's id must be <issuer>/claim/<nonce>");
   }
   readIdentifier(readObject(fields.credentialSubject, "The claim's subject").id, "The subject's id");
-  for (const name of ["validFrom", "validUntil"]) {
-    if (fields[name] === undefined) continue;
-    const time = readString(fields[name], name);
-    readDay(time.slice(0, 10), name);
-    if (!/^.{10}T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/.test(time) || Number.isNaN(Date.parse(time))) {
-      throw malformed(`${name} must be a time with a zone, such as 2030-01-31T12:00:00Z`);
-    }
-  }
-  const { type, cryptosuite, proofPurpose } = readObject(fields.proof, "The claim's proof");
+  for (const name of ["validFrom", "validUntil"]) checkTime(fields[name], name);
+  const proof = readObject(fields.proof, "The claim's proof");
+  const { type, cryptosuite, proofPurpose } = proof;
   if (
     type !== "DataIntegrityProof" || cryptosuite !== "eddsa-jcs-2022" || proofPurpose !== "assertionMethod"
   ) {
     throw new ParsimonyError("unsupported", "The claim's proof is not an eddsa-jcs-2022 assertion");
+  }
+  for (const name of ["created", "expires"]) checkTime(proof[name], `The proof's "${name}"`);
+  // The cryptosuite hashes the proof's context in place of the claim's, so other verifiers agree only then.
+  if (proof["@context"] !== undefined && digestOf(proof["@context"]) !== digestOf(fields["@context"])) {
+    throw malformed("The proof's context is not the claim's");
   }
   return value as Claim;
 }
@@ -128,8 +136,8 @@ export async function verifyClaim(
   if (validFrom && clock() < Date.parse(validFrom)) {
     throw new ParsimonyError("not_yet_valid", `The claim holds from ${validFrom}`);
   }
-  if (validUntil && clock() > Date.parse(validUntil)) {
-    throw new ParsimonyError("expired", `The claim ended at ${validUntil}`);
+  for (const end of [validUntil, claim.proof.expires as string | undefined]) {
+    if (end && clock() > Date.parse(end)) throw new ParsimonyError("expired", `The claim ended at ${end}`);
   }
   return claim;
 }

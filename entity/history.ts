@@ -12,6 +12,7 @@ import {
   readInteger,
   readObject,
 } from "../internal/shape.ts";
+import { depthOf, MAX_ENTITY_ATTRIBUTE_DEPTH } from "./depth.ts";
 import { deriveDid, type DidDocument, documentFor, parseDid } from "./did.ts";
 import { decodeMultikey, isSignedBy, tagged } from "./keys.ts";
 
@@ -82,6 +83,11 @@ function readChange(value: unknown): Change {
   if (FIELDS[kind].includes("attributes")) {
     const { length } = canonicalBytes(readObject(fields.attributes, "The attributes"), "The attributes");
     checkLimit(length, MAX_ENTITY_ATTRIBUTE_BYTES, "bytes in an entity's attributes");
+    checkLimit(
+      depthOf(fields.attributes),
+      MAX_ENTITY_ATTRIBUTE_DEPTH,
+      "levels of nesting in an entity's attributes",
+    );
   }
   if (kind === "rotate") {
     readCheckpoint(readObject(fields.checkpoint, "The checkpoint", ["chainId", "size", "root"]));

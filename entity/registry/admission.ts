@@ -5,6 +5,7 @@ import { canonicalJson } from "../../internal/json.ts";
 import { MAX_ENTRY_BYTES } from "../../internal/limits.ts";
 import { checkLimit, readObject } from "../../internal/shape.ts";
 import { checkSignature, type Claim, readClaim, retiredKey } from "../claim.ts";
+import { depthOf, MAX_ENTRY_DEPTH } from "../depth.ts";
 import { extendsHistory, type History, replay, verifyHistory } from "../history.ts";
 import { leafHash } from "../merkle.ts";
 import { resolveKey } from "../resolver.ts";
@@ -18,6 +19,7 @@ export function readCandidate(value: unknown): Candidate {
   const body = canonicalJson(readObject(value, "The entry"), "The entry");
   const bytes = encodeUtf8(body);
   checkLimit(bytes.length, MAX_ENTRY_BYTES, "bytes in an entry");
+  checkLimit(depthOf(value), MAX_ENTRY_DEPTH, "levels of nesting in an entry");
   const row = { body, leaf: leafHash(bytes) };
   if ((value as History).type === "parsimony/history") {
     const { document, history } = verifyHistory(value);

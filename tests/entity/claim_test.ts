@@ -11,7 +11,7 @@ import {
   verifyClaim,
 } from "../../mod.ts";
 import { assert, assertCode, test } from "../support/harness.ts";
-import { copyOf, looseKey, registered, registryOn, signedAs, urls } from "./support.ts";
+import { copyOf, looseKey, nested, registered, registryOn, signedAs, urls } from "./support.ts";
 
 /** Every document that differs from `node` by one changed, added or removed field. */
 function* mutations(node) {
@@ -140,4 +140,58 @@ test("issuers: a DID leads to the definitions that it vouches for, and no others
     await stranger.signClaim({ definition: foreign }, { subject: hall.did, type: "IssuerDefinitionClaim" }),
   );
   assert.deepEqual(await findIssuers(hall.did, { registry }), [good]);
+});
+
+test("issuers: a voucher that cannot be read does not hide the others", async () => {
+  const { registry } = await registryOn();
+  const hall = await registered(registry);
+  const { definition } = await createIssuer({ schema: { name: "a", attributes: {} } });
+  for (const data of [{}, { definition: { ...definition, version: 2 } }, { definition }]) {
+    await registry.submit(await hall.signClaim(data, { type: "IssuerDefinitionClaim" }));
+  }
+  assert.deepEqual(await findIssuers(hall.did, { registry }), [definition]);
+});
+
+test("claims: the deepest that a registry admits can be fetched, listed and audited", async () => {
+  const { registry } = await registryOn();
+  const entity = await registered(registry);
+  for (const depth of [62, 63, 64]) {
+    await assertCode(registry.submit(await entity.signClaim(nested(depth - 1))), "limit_exceeded");
+  }
+  const claim = await entity.signClaim(nested(60));
+  await registry.submit(claim);
+  assert.deepEqual(await registry.fetchClaim(claim.id), claim);
+  assert.deepEqual((await registry.listClaims({ issuer: entity.did })).claims.at(-1), claim);
+  await registry.audit();
+});
+
+test("entities: the deepest attributes leave an entity able to register and rotate", async () => {
+  const { registry } = await registryOn();
+  const entity = await registered(registry, { attributes: nested(32) });
+  for (const depth of [33, 60, 61]) {
+    await assertCode(entity.setAttributes(nested(depth)), "limit_exceeded");
+    await assertCode(openEntity({ attributes: nested(depth) }), "limit_exceeded");
+  }
+  await entity.rotate(registry);
+  await registry.audit();
+});
+
+test("claims: a proof's own context and dates count, although its issuer signed them", async () => {
+  const loose = looseKey();
+  const issuer = `did:key:${loose.key}`;
+  const claim = { ...await (await openEntity()).signClaim({}), issuer, id: `${issuer}/claim/1` };
+  const withProof = (fields) =>
+    verifyClaim(signedAs({ ...claim, proof: { ...claim.proof, ...fields } }, loose), {
+      clock: () => Date.parse("2030-01-01"),
+    });
+  await withProof({
+    "@context": undefined,
+    created: "2029-01-01T00:00:00Z",
+    expires: "2031-01-01T00:00:00Z",
+  });
+  await assertCode(withProof({ "@context": ["https://other.example"] }), "malformed", /context/);
+  await assertCode(withProof({ "@context": claim["@context"].slice(0, 1) }), "malformed", /context/);
+  await assertCode(withProof({ created: "yesterday" }), "malformed", /created/);
+  await assertCode(withProof({ expires: "never" }), "malformed", /expires/);
+  await assertCode(withProof({ expires: "2029-01-01T00:00:00Z" }), "expired");
 });

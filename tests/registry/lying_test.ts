@@ -1,22 +1,8 @@
-import { readCandidate } from "../../entity/registry/admission.ts";
-import { addLeaf } from "../../entity/merkle.ts";
-import { memoryLog } from "../../entity/registry/mod.ts";
 import { createRegistryClient, memoryStore } from "../../mod.ts";
-import { looseKey, registered, registryOn, urls } from "../entity/support.ts";
+import { branch, looseKey, registered, registryOn, urls } from "../entity/support.ts";
 import { assert, assertCode, test } from "../support/harness.ts";
 
 const LIE = "registry_misbehaved";
-
-/** A server with the same key, on the first `size` entries and then `extra`, unchecked. */
-async function branch({ log, vault }, size, ...extra) {
-  const rows = [...await log.select({ from: 0, to: size, limit: size }), ...extra.map(readCandidate)];
-  const [copy, peaks] = [memoryLog(), []];
-  await copy.append(
-    rows.map((row, position) => ({ ...row, position })),
-    rows.flatMap(({ leaf }, i) => addLeaf(peaks, i, leaf)),
-  );
-  return registryOn(copy, vault);
-}
 
 async function story() {
   const honest = await registryOn();
