@@ -184,10 +184,12 @@ export function verifyHistory(
 }
 
 export function checkExtends(history: History, known: History, did: string): void {
-  if (!extendsHistory(history, known)) {
-    throw new ParsimonyError(
-      "stale_history",
-      `The history of ${did} is older than, or a fork of, one seen before`,
-    );
-  }
+  if (!extendsHistory(history, known)) throw staleHistory(did);
+}
+
+export function staleHistory(did: string): ParsimonyError {
+  return new ParsimonyError(
+    "stale_history",
+    `The history of ${did} is older than, or a fork of, one seen before`,
+  );
 }

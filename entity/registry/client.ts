@@ -1,18 +1,20 @@
 import type { Clock } from "../../internal/clock.ts";
-import { ignoring } from "../../internal/errors.ts";
-import { canonicalBytes, digestOf, parseJson } from "../../internal/json.ts";
-import { MAX_ENTRY_BYTES } from "../../internal/limits.ts";
-import { checkLimit, malformed, readInteger } from "../../internal/shape.ts";
+import { ignoring, ParsimonyError } from "../../internal/errors.ts";
+import { canonicalBytes, digestOf } from "../../internal/json.ts";
+import { MAX_ENTRY_BYTES, MAX_PAGE_LENGTH } from "../../internal/limits.ts";
+import { checkLimit, malformed, readId, readInteger } from "../../internal/shape.ts";
+import { quote } from "../../internal/text.ts";
 import { memoryStore } from "../../vault/memory_store.ts";
 import { type Claim, readClaim, readIdentifier, verifyClaim } from "../claim.ts";
 import { parseDid } from "../did.ts";
 import type { Entity } from "../entity.ts";
-import { checkExtends, type History, type Resolution, verifyHistory } from "../history.ts";
+import { type History, type Resolution, staleHistory, verifyHistory } from "../history.ts";
 import { keyResolver, type Resolver } from "../resolver.ts";
 import { auditLog } from "./audit.ts";
-import { Connection, type ConnectionOptions, readPath } from "./connection.ts";
+import { type Call, Connection, type ConnectionOptions, readPath } from "./connection.ts";
 import type { Head } from "./head.ts";
 import { entryCall, pageCall, provedPosition } from "./reads.ts";
+import { remember, wasSeenUnder } from "./seen.ts";
 
 /**
  * A light client, which checks each head against the last and each answer against its head. Any call may
@@ -39,39 +41,42 @@ export interface RegistryClient extends Required<Resolver> {
   audit(): Promise<Head>;
 }
 
+const HEAD_CALL: Call<Head> = { path: "/v1/head", read: (_, head) => head };
+
 /** Makes a light client. It connects on first use. */
 export function createRegistryClient(options: ConnectionOptions & { clock?: Clock }): RegistryClient {
   const { store = memoryStore(), clock } = options;
   const connection = new Connection(options, store);
 
-  async function send(entry: Claim | History): Promise<{ position: number }> {
+  async function send(entry: Claim | History): Promise<{ position: number; head: Head }> {
     checkLimit(canonicalBytes(entry).length, MAX_ENTRY_BYTES, "bytes in an entry");
-    return {
-      position: await connection.call({
-        path: "/v1/entries",
-        body: entry,
-        read: (reply, head) => provedPosition(entry, reply, head),
-      }),
-    };
+    return await connection.call({
+      path: "/v1/entries",
+      body: entry,
+      read: (reply, head) => ({ position: provedPosition(entry, reply, head), head }),
+    });
   }
 
-  async function remember({ document, history }: Required<Resolution>): Promise<void> {
-    const key = `registry/history/${digestOf(document.id)}`;
-    const record = await store.get(key);
-    const known = record && parseJson(record, "The remembered history") as History;
-    if (known) checkExtends(history, known, document.id);
-    if (history.events.length !== known?.events.length) await store.set(key, canonicalBytes(history));
+  /** Gives nothing if the answer is older than, or a fork of, what is remembered. */
+  async function lookUp(did: string): Promise<Required<Resolution> | undefined> {
+    const { entry, head } = await connection.call(entryCall(did, (entry) => verifyHistory(entry, { did })));
+    if (entry) return await remember(store, did, entry.history, head) ? entry : undefined;
+    if (!await wasSeenUnder(store, did, head)) throw notFound(did);
+    throw new ParsimonyError(
+      "registry_misbehaved",
+      `The registry denies having ${did}, which it showed before`,
+    );
   }
 
   const client: RegistryClient = {
-    sync: () => connection.call({ path: "/v1/head", read: (_, head) => head }, true),
-    submit: async (claim) => await send(readClaim(claim)),
+    sync: () => connection.call(HEAD_CALL, true),
+    submit: async (claim) => ({ position: (await send(readClaim(claim))).position }),
 
     async publish(entity) {
-      const resolution = await entity.describe();
-      const receipt = await send(resolution.history);
-      await remember(resolution);
-      return receipt;
+      const { history } = await entity.describe();
+      const { position, head } = await send(history);
+      if (!await remember(store, entity.did, history, head)) throw staleHistory(entity.did);
+      return { position };
     },
 
     async register(entity) {
@@ -87,8 +92,9 @@ export function createRegistryClient(options: ConnectionOptions & { clock?: Cloc
 
     async fetchEntity(did) {
       parseDid(did);
-      const resolution = await connection.call(entryCall(did, (entry) => verifyHistory(entry, { did })));
-      await remember(resolution);
+      // An honest answer is outdated too if another call learnt of a change while it was on its way.
+      const resolution = await lookUp(did) ?? await lookUp(did);
+      if (!resolution) throw staleHistory(did);
       return resolution;
     },
 
@@ -96,15 +102,23 @@ export function createRegistryClient(options: ConnectionOptions & { clock?: Cloc
       if (!readIdentifier(id, "A claim's id").includes("/claim/")) {
         throw malformed("A claim's id is <issuer>/claim/<nonce>");
       }
-      const claim = await connection.call(entryCall(id, matching((claim) => claim.id === id)));
-      return verifyClaim(claim, { resolver: client, clock });
+      const { entry } = await connection.call(entryCall(id, matching((claim) => claim.id === id)));
+      if (!entry) throw notFound(id);
+      return verifyClaim(entry, { resolver: client, clock });
     },
 
     async listClaims({ from = 0, limit, ...by }) {
       const matches = matching((claim) =>
         "issuer" in by ? claim.issuer === by.issuer : claim.credentialSubject.id === by.subject
       );
-      if (Object.keys(by).length !== 1) throw new TypeError("Give either issuer or subject");
+      const [column, ...others] = Object.keys(by);
+      if ((column !== "issuer" && column !== "subject") || others.length > 0) {
+        throw new TypeError("Give either issuer or subject");
+      }
+      // The registry's refusal of a bad question would count against it.
+      readIdentifier(Object.values(by)[0], `The ${column}`);
+      readInteger(from, "from", 0);
+      checkLimit(readInteger(limit ?? 0, "limit", 0), MAX_PAGE_LENGTH, "entries in a page");
       const { entries, next } = await connection.call(
         pageCall({ ...by, ...limit && { limit: String(limit) } }, from, matches),
       );
@@ -124,23 +138,28 @@ export function createRegistryClient(options: ConnectionOptions & { clock?: Cloc
 
     resolve: (did) => did.startsWith("did:ockam:") ? client.fetchEntity(did) : keyResolver.resolve(did),
 
-    locate: (leaf, { size }) =>
-      connection.call({
+    locate: async (leaf, { size }) =>
+      await connection.call<{ position: number; path: string[] } | undefined>({
         path: "/v1/inclusion",
-        query: { leaf, size: String(size) },
+        query: { leaf: readId(leaf, "The leaf", 64), size: String(readInteger(size, "The log's size", 1)) },
         read: ({ position, path }) => ({
           position: readInteger(position, "The position", 0),
           path: readPath(path),
         }),
-      }).catch(ignoring("not_found")),
+        miss: () => undefined,
+      }),
 
     async audit() {
       const head = await client.sync();
-      await auditLog(connection, head);
+      await auditLog(connection, store, head);
       return head;
     },
   };
   return client;
+}
+
+function notFound(id: string): ParsimonyError {
+  return new ParsimonyError("not_found", `The registry has no entry ${quote(id)}`);
 }
 
 function matching(isWanted: (claim: Claim) => boolean): (entry: unknown) => Claim {

@@ -7,7 +7,8 @@ import { printable, quote } from "../../internal/text.ts";
 import type { Store } from "../../vault/store.ts";
 import { isConsistent } from "../merkle.ts";
 import { readBody } from "./body.ts";
-import { type Head, readHead } from "./head.ts";
+import { type Head, logId, readHead } from "./head.ts";
+import { advanceHead, type LastHead, lastHead, NO_HEAD } from "./last_head.ts";
 
 /** Says which registry to talk to, and how. */
 export interface ConnectionOptions {
@@ -29,9 +30,19 @@ export interface Call<T> {
   body?: unknown;
   /** Checks the reply against its head, which is by then trusted. */
   read(reply: Record<string, unknown>, head: Head): T;
+  /** The answer if the registry says `not_found` under a trusted head. A read has no other way to be refused. */
+  miss?(head: Head): T;
 }
 
-// What a registry may give as its reason for a refusal.
+/** A reply whose head equals or extends `known`, which may no longer be the last. */
+interface Exchange {
+  ok: boolean;
+  reply: Record<string, unknown>;
+  head: Head;
+  known: LastHead;
+}
+
+// What a registry may give as its reason for refusing a submission.
 const REFUSALS: readonly ErrorCode[] = [
   "malformed",
   "unsupported",
@@ -53,6 +64,7 @@ export function readPath(value: unknown): string[] {
 export class Connection {
   readonly #options: ConnectionOptions;
   readonly #store: Store;
+  #turn: Promise<unknown> = Promise.resolve();
 
   constructor(options: ConnectionOptions, store: Store) {
     this.#options = options;
@@ -90,57 +102,55 @@ export class Connection {
     return answers.at(-1)!;
   }
 
-  async #remembered(key: string): Promise<Head | undefined> {
-    const record = await this.#store.get(key);
-    return record && readHead(parseJson(record, "The remembered head"));
+  /** Calls travel side by side, but take turns to move the head; one that finds it moved asks again in its turn. */
+  async #ask<T>(url: string, pins: readonly string[], call: Call<T>): Promise<T> {
+    let exchange = await this.#exchange(url, pins, call);
+    const settled = this.#turn.then(async () => {
+      while (!await this.#accept(exchange)) exchange = await this.#exchange(url, pins, call);
+    });
+    this.#turn = settled.catch(() => {});
+    await settled;
+    const { ok, reply, head } = exchange;
+    if (ok) return blaming(url, () => call.read(reply, head));
+    const refusal = blaming(url, () => refusalIn(reply, call));
+    if (call.miss && refusal.code === "not_found") return call.miss(head);
+    throw refusal;
   }
 
-  async #ask<T>(url: string, pins: readonly string[], call: Call<T>): Promise<T> {
-    const pinned = (await Promise.all(pins.map((pin) => this.#remembered(pin)))).filter((head) =>
-      head !== undefined
-    );
-    const headKey = ({ chainId, key }: Head): string => `registry/head/${digestOf([chainId, key])}`;
-    const known = pinned[0] && (await this.#remembered(headKey(pinned[0])) ?? pinned[0]);
-    const { ok, bytes } = await this.#fetch(url, call, known?.size ?? 0);
-    const blamed = <R>(check: () => R): R => {
-      try {
-        return check();
-      } catch (cause) {
-        if (!(cause instanceof ParsimonyError) || cause.code === "unsupported_version") throw cause;
-        throw new ParsimonyError(
-          "registry_misbehaved",
-          `The registry at ${printable(url)} cannot be trusted: ${cause.message}`,
-          { cause },
-        );
-      }
-    };
-    const reply = blamed(() => readObject(parseJson(bytes, "Its reply"), "Its reply"));
-    if (!ok && reply.head === undefined) throw blamed(() => refusalIn(reply));
-    const head = blamed(() => {
+  async #accept({ known, head }: Exchange): Promise<boolean> {
+    if (await advanceHead(this.#store, known, head)) return true;
+    // Racing calls often bring the same head, which needs no further proof.
+    const last = await lastHead(this.#store, head);
+    return last.head?.size === head.size && last.head.root === head.root &&
+      advanceHead(this.#store, last, head);
+  }
+
+  async #exchange(url: string, pins: readonly string[], call: Call<unknown>): Promise<Exchange> {
+    const records = await Promise.all(pins.map((pin) => this.#store.get(pin)));
+    const pinned = records.flatMap((record) => record ? readHead(parseJson(record, "The pinned head")) : []);
+    const known = pinned[0] ? await lastHead(this.#store, pinned[0]) : NO_HEAD;
+    const { ok, bytes } = await this.#fetch(url, call, known.head?.size ?? 0);
+    const reply = blaming(url, () => readObject(parseJson(bytes, "Its reply"), "Its reply"));
+    if (!ok && reply.head === undefined) throw blaming(url, () => refusalIn(reply, call));
+    const head = blaming(url, () => {
       const head = readHead(reply.head);
-      if (
-        head.key !== (this.#options.key ?? head.key) ||
-        pinned.some(({ key, chainId }) => key !== head.key || chainId !== head.chainId)
-      ) {
+      if (head.key !== (this.#options.key ?? head.key) || pinned.some((pin) => logId(pin) !== logId(head))) {
         throw malformed("Its key or chain id is not the one given, or seen before at this or another URL");
       }
-      if (known && !isConsistent(known, head, readPath(reply.consistency))) {
+      if (known.head && !isConsistent(known.head, head, readPath(reply.consistency))) {
         throw malformed(
-          `Its log of ${head.size} entries contradicts the one of ${known.size} seen before, at this or another URL`,
+          `Its log of ${head.size} entries contradicts the one of ${known.head.size} seen before, at this or another URL`,
         );
       }
       return head;
     });
-    const latest = await this.#remembered(headKey(head));
-    let lostRace = false;
-    if (pinned.length < pins.length) {
-      for (const pin of pins) lostRace = !await this.#store.create(pin, canonicalBytes(head)) || lostRace;
+    for (const [i, pin] of pins.entries()) {
+      // Whoever was first may have pinned another log.
+      if (!records[i] && !await this.#store.create(pin, canonicalBytes(head))) {
+        return this.#exchange(url, pins, call);
+      }
     }
-    // This log may be known under another URL, and the reply was not held against that.
-    if (!known && (latest || lostRace)) return this.#ask(url, pins, call);
-    if (!latest || head.size > latest.size) await this.#store.set(headKey(head), canonicalBytes(head));
-    if (!ok) throw blamed(() => refusalIn(reply));
-    return blamed(() => call.read(reply, head));
+    return { ok, reply, head, known };
   }
 
   async #fetch(
@@ -181,10 +191,29 @@ export class Connection {
   }
 }
 
-function refusalIn(reply: Record<string, unknown>): ParsimonyError {
+/** Runs a check of a reply, whose failure is the registry's fault. */
+function blaming<T>(url: string, check: () => T): T {
+  try {
+    return check();
+  } catch (cause) {
+    if (!(cause instanceof ParsimonyError) || cause.code === "unsupported_version") throw cause;
+    throw new ParsimonyError(
+      "registry_misbehaved",
+      `The registry at ${printable(url)} cannot be trusted: ${cause.message}`,
+      { cause },
+    );
+  }
+}
+
+function refusalIn(reply: Record<string, unknown>, { body, miss }: Call<unknown>): ParsimonyError {
   const { code, message } = readObject(reply.error, "Its error");
   if (!REFUSALS.includes(code as ErrorCode) || typeof message !== "string") {
     throw malformed("Its error is of no known kind");
   }
-  return new ParsimonyError(code as ErrorCode, printable(message.slice(0, 1_000)));
+  const reason = printable(message.slice(0, 1_000));
+  // Verdicts on what is read are the client's to reach, and a miss without a head could hide a rollback.
+  if (body === undefined && !(miss && code === "not_found" && reply.head !== undefined)) {
+    throw malformed(`It refused a read with ${code}, which it cannot back: ${reason}`);
+  }
+  return new ParsimonyError(code as ErrorCode, reason);
 }

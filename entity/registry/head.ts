@@ -1,6 +1,7 @@
 // A registry's signed statement of how its log stands.
 import { encodeBase64Url } from "../../internal/bytes.ts";
 import { ParsimonyError } from "../../internal/errors.ts";
+import { digestOf } from "../../internal/json.ts";
 import { readBytes, readDocument, readString } from "../../internal/shape.ts";
 import { type Checkpoint, readCheckpoint } from "../history.ts";
 import { isSignedBy, tagged } from "../keys.ts";
@@ -16,6 +17,13 @@ export type Head = Checkpoint & {
   /** Over the chain id, size and root, in base64url. */
   signature: string;
 };
+
+export type LogIdentity = Pick<Head, "chainId" | "key">;
+
+/** Any registry can claim a chain id, so what is remembered of a log is filed under its key too. */
+export function logId({ chainId, key }: LogIdentity): string {
+  return digestOf([chainId, key]);
+}
 
 export async function signHead(
   checkpoint: Checkpoint,

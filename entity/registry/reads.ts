@@ -7,6 +7,7 @@ import { type Call, readPath } from "./connection.ts";
 import type { Head } from "./head.ts";
 
 export interface Page<T> {
+  head: Head;
   entries: { position: number; entry: T }[];
   next?: number;
 }
@@ -20,14 +21,16 @@ export function provedPosition(entry: unknown, proof: Record<string, unknown>, h
   return position;
 }
 
-export function entryCall<T>(id: string, check: (entry: unknown) => T): Call<T> {
+/** The answer has no `entry` if the registry says that there is none. */
+export function entryCall<T>(id: string, check: (entry: unknown) => T): Call<{ head: Head; entry?: T }> {
   return {
     path: "/v1/entry",
     query: { id },
     read(reply, head) {
       provedPosition(reply.entry, reply, head);
-      return check(reply.entry);
+      return { head, entry: check(reply.entry) };
     },
+    miss: (head) => ({ head }),
   };
 }
 
@@ -47,10 +50,10 @@ export function pageCall<T>(
         least = position + 1;
         return { position, entry: check(proof.entry) };
       });
-      if (reply.next === undefined) return { entries };
+      if (reply.next === undefined) return { head, entries };
       // Each page must make headway, or a registry could keep a reader paging for ever.
       if (entries.length === 0) throw malformed("An empty page has a next one");
-      return { entries, next: readInteger(reply.next, "The next position", least, head.size - 1) };
+      return { head, entries, next: readInteger(reply.next, "The next position", least, head.size - 1) };
     },
   };
 }

@@ -136,6 +136,6 @@ export async function openRegistry(
 
 function count(query: URLSearchParams, name: string): number | undefined {
   const text = query.get(name);
-  if (text !== null && !/^\d{1,15}$/.test(text)) throw malformed(`${name} must be a whole number`);
+  if (text !== null && !/^\d{1,16}$/.test(text)) throw malformed(`${name} must be a whole number`);
   return text === null ? undefined : Number(text);
 }

@@ -1,0 +1,42 @@
+// A light client's last head of each log. Heads take numbered slots, so that of several writers who start from
+// the same head, only one moves it on.
+import { canonicalBytes, parseJson } from "../../internal/json.ts";
+import type { Store } from "../../vault/store.ts";
+import { type Head, logId, type LogIdentity, readHead } from "./head.ts";
+
+export interface LastHead {
+  slot: number;
+  head?: Head;
+}
+
+export const NO_HEAD: LastHead = { slot: 0 };
+
+const prefixOf = (log: LogIdentity): string => `registry/head/${logId(log)}/`;
+
+async function slotsUnder(store: Store, prefix: string): Promise<number[]> {
+  return (await store.list(prefix)).map((key) => Number(key.slice(prefix.length)));
+}
+
+export async function lastHead(store: Store, log: LogIdentity): Promise<LastHead> {
+  const prefix = prefixOf(log);
+  for (;;) {
+    const slot = Math.max(0, ...await slotsUnder(store, prefix));
+    if (slot === 0) return NO_HEAD;
+    const record = await store.get(prefix + slot);
+    if (record) return { slot, head: readHead(parseJson(record, "The remembered head")) };
+  }
+}
+
+/** Makes `head`, which equals or extends `from`, the last. Answers `false` if `from` no longer was. */
+export async function advanceHead(store: Store, from: LastHead, head: Head): Promise<boolean> {
+  const prefix = prefixOf(head);
+  const grew = head.size !== from.head?.size;
+  const slot = grew ? from.slot + 1 : from.slot;
+  if (grew && !await store.create(prefix + slot, canonicalBytes(head))) return false;
+  // A slow writer can fill a slot that was long since cleared, so only the highest counts.
+  const slots = await slotsUnder(store, prefix);
+  const highest = Math.max(...slots);
+  // Two stay, since a folder's listing can miss both a name that comes and one that goes.
+  for (const old of slots) if (old < highest - 1) await store.take(prefix + old);
+  return slot === highest;
+}
