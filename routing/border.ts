@@ -4,7 +4,7 @@
 // this border alone. So replies need no set-up, names stay private, and nothing else is opened.
 import { randomId } from "../internal/bytes.ts";
 import { MAX_REPLY_ADDRESSES } from "../internal/limits.ts";
-import type { Envelope, Router } from "./router.ts";
+import type { Endpoint, Envelope, Router } from "./router.ts";
 import type { Peer, Route } from "./types.ts";
 import type { WireMessage } from "./wire.ts";
 
@@ -31,7 +31,7 @@ export class Border {
     { onward, back, payload }: WireMessage,
     entry: string,
     peer?: Peer,
-    impatient?: boolean,
+    shared?: Endpoint["shared"],
   ): Promise<void> | void {
     const reply = this.#replies.get(onward[0])?.route;
     return this.#router.relay({
@@ -42,7 +42,9 @@ export class Border {
       peer,
       via: this.address,
       granted: reply?.length,
-      impatient,
+      // The relay puts first its own address for the client. Any other peer could write what it likes there.
+      source: shared === "relay" ? `${this.address}/${back[0]}` : this.address,
+      impatient: shared !== undefined,
     });
   }
 

@@ -1,11 +1,11 @@
 // Mailboxes, contexts and the life of a worker.
 import { randomId } from "../internal/bytes.ts";
-import { ignoring, ParsimonyError } from "../internal/errors.ts";
-import { MAX_MAILBOX_MESSAGES, MAX_ROUTE_LENGTH } from "../internal/limits.ts";
-import { Queue } from "../internal/queue.ts";
+import { ParsimonyError } from "../internal/errors.ts";
+import { MAX_ROUTE_LENGTH } from "../internal/limits.ts";
 import { checkLimit } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { deferred, within } from "../internal/waiting.ts";
+import { Mailbox } from "./mailbox.ts";
 import { bindRouter, type Envelope, type Router } from "./router.ts";
 import type { Context, Message, Route, Worker, WorkerOptions } from "./types.ts";
 import { decodeBody, encodeBody } from "./wire.ts";
@@ -51,6 +51,7 @@ export function checkRoute(route: Route): Route {
 
 export function createContext(router: Router, address: string): Context {
   const back = [address];
+  const stalled = new Set<string>();
   return bindRouter<Context>({
     address,
     async send(route, body, options = {}) {
@@ -92,10 +93,13 @@ export function createContext(router: Router, address: string): Context {
         granted: granted - 1,
         hops: hops + 1,
       });
+      if (!wait || circular || stalled.has(onward[1])) return;
       // Two hops with crossing routes may wait for each other, so this wait has an end.
-      if (wait && !circular) {
-        await within(wait, { timeout: FORWARD_PATIENCE_MS }, "room").catch(ignoring("timeout"));
-      }
+      await within(wait, { timeout: FORWARD_PATIENCE_MS }, "room").catch(() => {
+        // Others pass here too, so until it has room again the destination's own cap must do.
+        stalled.add(onward[1]);
+        wait.then(() => stalled.delete(onward[1]));
+      });
     },
     startWorker: (address, worker, options = {}) => runWorker(router, address, worker, options),
     async stopWorker(other) {
@@ -114,16 +118,16 @@ async function runWorker<T>(
   worker: Worker<T>,
   options: WorkerOptions,
 ): Promise<void> {
-  const mailbox = new Queue<Message<T>>(MAX_MAILBOX_MESSAGES);
+  const mailbox = new Mailbox<Message<T>>();
   const context = createContext(router, address);
   const done = deferred();
-  const refuse = (): void => router.logger.warn(`${quote(address)} refused a message`);
+  const refuse = (why = ""): void => router.logger.warn(`${quote(address)} refused a message${why}`);
   const report = (error: unknown): void =>
     router.logger.error(`${quote(address)} failed: ${(error as Error)?.message ?? error}`);
 
   function leave(): void {
     const reason = new ParsimonyError("closed", `The worker ${quote(address)} has stopped`);
-    mailbox.items.length = 0;
+    mailbox.clear();
     mailbox.end(reason);
     router.remove(address, reason);
   }
@@ -144,8 +148,12 @@ async function runWorker<T>(
     exposeTo: options.exposeTo,
     accept(envelope) {
       const message = new Received<T>(envelope);
-      if (options.accessControl && options.accessControl(message) !== true) return refuse();
-      const wait = mailbox.push(message);
+      try {
+        if (options.accessControl && options.accessControl(message) !== true) return refuse();
+      } catch (error) {
+        return refuse(`: ${(error as Error)?.message ?? error}`);
+      }
+      const wait = mailbox.push(envelope, message);
       if (!envelope.bounded) return wait;
     },
     close() {

@@ -22,14 +22,21 @@ export function joinFrames(frames: readonly Parts[], offset = 0, space?: Uint8Ar
   return bytes;
 }
 
+// Keeping a read costs far more than a few bytes, so small ones are copied together.
+const [SMALL_READ_BYTES, MERGED_BYTES] = [512, 8_192];
+
 /** Cuts frames out of a stream, however its reads are split. It holds only bytes that have arrived. */
 export class FrameReader {
   buffered = 0;
-  readonly #chunks: Uint8Array[] = [];
+  readonly chunks: Uint8Array[] = [];
+  /** The unused end of the buffer that small reads are copied into. */
+  #spare?: Uint8Array;
   #length?: number;
 
   push(chunk: Uint8Array): void {
-    this.#chunks.push(chunk);
+    if (chunk.length === 0) return;
+    if (this.buffered > 0 && chunk.length < SMALL_READ_BYTES) this.#merge(chunk);
+    else this.chunks.push(chunk);
     this.buffered += chunk.length;
   }
 
@@ -45,24 +52,36 @@ export class FrameReader {
     return frame;
   }
 
+  #merge(chunk: Uint8Array): void {
+    const spare = this.#spare && this.#spare.length >= chunk.length
+      ? this.#spare
+      : new Uint8Array(MERGED_BYTES);
+    spare.set(chunk);
+    this.#spare = spare.subarray(chunk.length);
+    const start = this.chunks.at(-1)!.buffer === spare.buffer
+      ? this.chunks.pop()!.byteOffset
+      : spare.byteOffset;
+    this.chunks.push(new Uint8Array(spare.buffer, start, spare.byteOffset + chunk.length - start));
+  }
+
   #take(length: number): Uint8Array {
     this.buffered -= length;
-    const [first] = this.#chunks;
+    const [first] = this.chunks;
     if (first && first.length > length) {
-      this.#chunks[0] = first.subarray(length);
+      this.chunks[0] = first.subarray(length);
       return first.subarray(0, length);
     }
-    if (first?.length === length) return this.#chunks.shift()!;
+    if (first?.length === length) return this.chunks.shift()!;
     const bytes = new Uint8Array(length);
     let used = 0;
     for (let at = 0; at < length; used++) {
-      const chunk = this.#chunks[used];
+      const chunk = this.chunks[used];
       const part = chunk.subarray(0, length - at);
       bytes.set(part, at);
       at += part.length;
-      if (part.length < chunk.length) this.#chunks[used--] = chunk.subarray(part.length);
+      if (part.length < chunk.length) this.chunks[used--] = chunk.subarray(part.length);
     }
-    this.#chunks.splice(0, used);
+    this.chunks.splice(0, used);
     return bytes;
   }
 }

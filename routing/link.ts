@@ -2,6 +2,7 @@
 import { ParsimonyError } from "../internal/errors.ts";
 import { MAX_BACKLOG_BYTES } from "../internal/limits.ts";
 import { type Deferred, deferred } from "../internal/waiting.ts";
+import { Backlog, isUnpaced } from "./backlog.ts";
 import { Border } from "./border.ts";
 import { framedLength, FrameReader, joinFrames, type Parts } from "./framing.ts";
 import type { Endpoint, Router } from "./router.ts";
@@ -25,6 +26,8 @@ export function startLink(router: Router, socket: Socket, options: LinkOptions):
   const reader = new FrameReader();
   const closed = deferred<Error>();
   const outbox: Parts[] = [];
+  const shares = new Backlog();
+  const charges: [client: string | undefined, bytes: number][] = [];
   let [backlog, silentBeats, stuckBeats, blocked, ended] = [0, 0, 0, false, false];
   let writing: Promise<void> | undefined;
   let room: Deferred<void> | undefined;
@@ -48,9 +51,13 @@ export function startLink(router: Router, socket: Socket, options: LinkOptions):
     // Whatever else is sent in this turn joins the same write.
     await undefined;
     while (outbox.length > 0 && !ended) {
-      const bytes = joinFrames(outbox.splice(0));
-      await socket.write(bytes);
-      stuckBeats = 0;
+      const [bytes, written] = [joinFrames(outbox.splice(0)), charges.splice(0)];
+      // In pieces, so that a slow peer is not taken for one that does not read.
+      for (let at = 0; at < bytes.length && !ended; at += COMFORTABLE_BYTES) {
+        await socket.write(bytes.subarray(at, at + COMFORTABLE_BYTES));
+        stuckBeats = 0;
+      }
+      for (const [client, length] of written) shares.add(client, -length);
       if ((backlog -= bytes.length) < COMFORTABLE_BYTES) room = void room?.resolve();
     }
     writing = undefined;
@@ -67,7 +74,7 @@ export function startLink(router: Router, socket: Socket, options: LinkOptions):
       for (let frame; !ended && (frame = reader.next(LARGEST_WIRE_MESSAGE));) {
         const wait = frame.length > 0 &&
           border.incoming(decodeMessage(frame), entry, undefined, endpoint.shared);
-        if (!wait) continue;
+        if (!wait || endpoint.shared) continue;
         socket.pause?.(blocked = true);
         await wait;
         socket.pause?.(blocked = false);
@@ -80,11 +87,19 @@ export function startLink(router: Router, socket: Socket, options: LinkOptions):
   const endpoint: Endpoint = {
     exposeTo,
     accept(envelope) {
-      const message = border.outgoing(envelope);
-      if ((envelope.impatient || envelope.hops) && backlog > MAX_BACKLOG_BYTES) {
-        return cut("the peer does not read");
+      // A client's messages share its source, and the replies to it their next address.
+      const client = envelope.source ?? envelope.onward[1];
+      if (isUnpaced(envelope)) {
+        if (endpoint.shared) shares.checkRoom(client);
+        else if (backlog > MAX_BACKLOG_BYTES) return cut("the peer does not read");
       }
-      write([encodeHead(message), message.payload]);
+      const message = border.outgoing(envelope);
+      const frame: Parts = [encodeHead(message), message.payload];
+      if (endpoint.shared) {
+        shares.add(client, framedLength(frame));
+        charges.push([client, framedLength(frame)]);
+      }
+      write(frame);
       if (!envelope.impatient && backlog >= COMFORTABLE_BYTES) return (room ??= deferred()).promise;
     },
     async close() {
@@ -108,6 +123,7 @@ export function startLink(router: Router, socket: Socket, options: LinkOptions):
   }, heartbeat);
   socket.start({
     data(bytes) {
+      if (bytes.length === 0) return;
       silentBeats = 0;
       reader.push(bytes);
       if (reader.buffered > MAX_BACKLOG_BYTES) cut("the peer sends faster than this node reads");

@@ -1,12 +1,12 @@
 import { randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import { MAX_MAILBOX_MESSAGES } from "../internal/limits.ts";
-import { Queue } from "../internal/queue.ts";
 import { malformed } from "../internal/shape.ts";
 import { printable, quote } from "../internal/text.ts";
 import { type WaitOptions, within } from "../internal/waiting.ts";
+import { Backlog, isUnpaced, weightOf } from "./backlog.ts";
 import { createContext, Received } from "./context.ts";
 import { type LinkOptions, startLink } from "./link.ts";
+import { Mailbox } from "./mailbox.ts";
 import { type Envelope, Router } from "./router.ts";
 import type { Connection, Context, Exposure, Listener, Logger, Message, Socket, Transport } from "./types.ts";
 import { decodeBody, NOTICE } from "./wire.ts";
@@ -35,10 +35,14 @@ export interface Node extends Context, AsyncDisposable {
   stop(): Promise<void>;
 }
 
+// What an attempt to connect counts as, which bounds how many one sender can start at once.
+const DIAL_BYTES = 1 << 18;
+
 /** Makes a node. */
 export function createNode(options: NodeOptions = {}): Node {
   const router = new Router(options.logger ?? console);
-  const inbox = new Queue<Envelope>(MAX_MAILBOX_MESSAGES);
+  const inbox = new Mailbox<Envelope>();
+  const awaitingDial = new Backlog();
   const pool = new Map<string, Promise<Connection>>();
   const stopping = new AbortController();
   let stopped: Promise<void> | undefined;
@@ -72,18 +76,22 @@ export function createNode(options: NodeOptions = {}): Node {
   router.dialler = {
     exposeTo: options.dialFor,
     async accept(envelope) {
-      const [url, ...rest] = envelope.onward;
+      const { onward: [url, ...rest], source } = envelope;
+      if (isUnpaced(envelope)) awaitingDial.checkRoom(source);
+      const weight = weightOf(envelope) + (pool.has(url) ? 0 : DIAL_BYTES);
       if (!pool.has(url)) {
         const forget = (): boolean => pool.delete(url);
         pool.set(url, connect(url)).get(url)!.then(({ address }) => router.watch(address, forget), forget);
       }
-      await router.deliver({ ...envelope, onward: [(await pool.get(url)!).address, ...rest], granted: 1 });
+      awaitingDial.add(source, weight);
+      const { address } = await pool.get(url)!.finally(() => awaitingDial.add(source, -weight));
+      await router.deliver({ ...envelope, onward: [address, ...rest], granted: 1 });
     },
     close: () => stopping.abort(),
   };
   router.add("app", {
     exposeTo: options.exposeTo,
-    accept: (envelope) => inbox.push(envelope),
+    accept: (envelope) => inbox.push(envelope, envelope),
     close: () => inbox.end(new ParsimonyError("closed", "The node has stopped")),
   });
 

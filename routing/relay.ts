@@ -1,15 +1,17 @@
 // Lets a node that can only dial out be reached by name.
 import { randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import { malformed, readDocument, readId, readString } from "../internal/shape.ts";
+import { malformed, readBoolean, readDocument, readId, readString } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import type { LinkOptions } from "./link.ts";
+import { Names } from "./names.ts";
 import type { Node } from "./node.ts";
 import { type Envelope, routerOf } from "./router.ts";
 import type { Connection, Exposure } from "./types.ts";
 import { decodeBody, encodeBody } from "./wire.ts";
 
 const RELAY = "relay";
+const LEFT = { name: "ParsimonyError", message: "The relay was left" };
 const [FIRST_RETRY_MS, LONGEST_RETRY_MS] = [100, 5_000];
 
 function readName(value: unknown): string {
@@ -23,21 +25,16 @@ function readName(value: unknown): string {
 /** Starts a relay at the address `"relay"`. Clients then use the route `[url, "relay", name, …]`. */
 export function startRelay(node: Node, { exposeTo }: Required<Exposure>): void {
   const router = routerOf(node);
-  const names = new Map<string, { link: string; token: string }>();
-  const named = new Set<string>();
+  const names = new Names();
 
-  function register({ payload, via: link, peer }: Envelope): boolean {
-    const fields = readDocument(decodeBody(payload), "relay-registration", ["name", "token"]);
+  function register({ payload, via: link = "", peer }: Envelope): boolean {
+    const fields = readDocument(decodeBody(payload), "relay-registration", ["name", "token", "leave"]);
     const [name, token] = [readName(fields.name), readId(fields.token, "The token")];
-    // Only the token lets a node back in while its dead connection still holds the name.
-    if (!link || peer || named.has(link) || (names.get(name)?.token ?? token) !== token) return false;
-    names.set(name, { link, token });
-    named.add(link);
-    router.get(link)!.shared = true;
-    router.watch(link, () => {
-      named.delete(link);
-      if (names.get(name)?.link === link) names.delete(name);
-    });
+    if (readBoolean(fields.leave ?? false, "leave")) return names.release(name, token);
+    const endpoint = router.get(link);
+    if (!endpoint || peer || endpoint.shared || !names.take(name, token, link, Date.now())) return false;
+    endpoint.shared = "service";
+    router.watch(link, () => names.lose(name, link, Date.now()));
     return true;
   }
 
@@ -46,14 +43,12 @@ export function startRelay(node: Node, { exposeTo }: Required<Exposure>): void {
     accept(envelope) {
       const [, name, ...rest] = envelope.onward;
       if (name === undefined) {
-        return router.deliver({
-          onward: envelope.back,
-          back: [],
-          payload: encodeBody(register(envelope)),
-          impatient: true,
-        });
+        const payload = encodeBody(register(envelope));
+        // A node that leaves awaits no answer, and names no address for one.
+        if (envelope.back.at(-1) === envelope.via) return;
+        return router.deliver({ onward: envelope.back, back: [], payload, impatient: true });
       }
-      const link = names.get(name)?.link;
+      const link = names.linkOf(name);
       if (!link) {
         throw new ParsimonyError("unknown_address", `Nobody has the name ${quote(name)} at this relay`);
       }
@@ -66,6 +61,7 @@ export function startRelay(node: Node, { exposeTo }: Required<Exposure>): void {
 /**
  * Takes `name` at the relay at `url`, or fails with `address_in_use`. Messages then arrive by the entry
  * `"relay"`, unless another is given. After a lost connection it reconnects, with back-off, until closed.
+ * Closing frees the name at once; a lost connection leaves it reserved for a minute.
  */
 export async function joinRelay(
   node: Node,
@@ -87,6 +83,11 @@ export async function joinRelay(
   async function register(): Promise<void> {
     const link = connection = await node.connect(url, { ...options, entry, signal });
     try {
+      const endpoint = router.get(link.address);
+      if (endpoint) endpoint.shared = "relay";
+      // A node stops its newest addresses first, and this one needs the connection to give up the name.
+      router.remove(address, LEFT);
+      router.add(address, { accept(): void {}, close });
       if (await node.request([link.address, RELAY], registration, { signal, timeout: 10_000 }) !== true) {
         throw new ParsimonyError(
           "address_in_use",
@@ -113,7 +114,11 @@ export async function joinRelay(
   async function close(): Promise<void> {
     leaving.abort();
     clearTimeout(timer);
-    router.remove(address, new ParsimonyError("closed", "The relay was left"));
+    router.remove(address, LEFT);
+    if (connection && router.get(connection.address)) {
+      const payload = encodeBody({ ...registration, leave: true });
+      router.relay({ onward: [connection.address, RELAY], back: [], payload, impatient: true });
+    }
     await connection?.close();
   }
 

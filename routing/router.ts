@@ -2,7 +2,7 @@
 import { ParsimonyError } from "../internal/errors.ts";
 import { MAX_ROUTE_LENGTH } from "../internal/limits.ts";
 import { checkLimit, malformed } from "../internal/shape.ts";
-import { printable, quote } from "../internal/text.ts";
+import { isWellFormed, printable, quote } from "../internal/text.ts";
 import type { Logger, Peer } from "./types.ts";
 import { encodeBody, NOTICE, type WireMessage } from "./wire.ts";
 
@@ -12,6 +12,8 @@ export interface Envelope extends WireMessage {
   peer?: Peer;
   /** The address of the connection or channel that it came out of. */
   via?: string;
+  /** Whom to charge for it: that connection or channel or, behind a relay, the client's connection there. */
+  source?: string;
   /** How many leading onward addresses it may pass unexposed, being a reply. */
   granted?: number;
   hops?: number;
@@ -26,8 +28,8 @@ export interface Endpoint {
   /** A promise asks the sender to wait. */
   accept(envelope: Envelope): Promise<void> | void;
   close(): unknown;
-  /** Set on a connection that carries many clients. */
-  shared?: boolean;
+  /** On a connection that carries many clients, what is at its other end. It is never paused, or cut for being full. */
+  shared?: "relay" | "service";
 }
 
 export class Router {
@@ -88,13 +90,17 @@ export class Router {
     try {
       return this.deliver(envelope)?.catch((error) => this.bounce(envelope, error));
     } catch (error) {
-      this.bounce(envelope, error as ParsimonyError);
+      this.bounce(envelope, error);
     }
   }
 
-  bounce({ back, payload }: Envelope, { code, message }: ParsimonyError): void {
+  bounce({ back, payload }: Envelope, error: unknown): void {
     if (payload[0] === NOTICE || this.stopped) return;
-    this.logger.warn(`Dropped a message: ${message}`);
+    this.logger.warn(`Dropped a message: ${(error as Error)?.message ?? error}`);
+    // Any other error may tell too much.
+    const { code, message } = error instanceof ParsimonyError && isWellFormed(error.message)
+      ? error
+      : { code: "unreachable", message: "The message could not be delivered" };
     this.relay({ onward: back, back: [], payload: encodeBody({ code, message }, NOTICE), impatient: true });
   }
 

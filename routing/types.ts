@@ -25,7 +25,7 @@ export interface Message<T = unknown> {
   readonly peer?: Peer;
 }
 
-/** Decides whether a mailbox takes a message. */
+/** Decides whether a mailbox takes a message. A throw is a refusal. */
 export type AccessControl = (message: Message) => boolean;
 
 /** A stateful actor. It gets one message at a time, in order. */
@@ -58,7 +58,7 @@ export interface Context {
   readonly address: string;
   /** Sends a string, bytes or JSON, and waits while the next mailbox, connection or channel is full. */
   send(route: Route, body: unknown, options?: WaitOptions): Promise<void>;
-  /** Answers a message. It never waits for a remote peer: one that falls too far behind is cut off. */
+  /** Answers a message. It never waits for a remote peer: one that falls too far behind is cut off or, behind a relay, loses the reply. */
   reply(message: Message, body: unknown): Promise<void>;
   /** Sends from a new address, and gives the first reply's body. */
   request<T = unknown>(route: Route, body: unknown, options?: WaitOptions): Promise<T>;

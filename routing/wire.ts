@@ -45,6 +45,8 @@ export function encodeHead({ onward, back, payload }: WireMessage): number[] {
   pushRoute(bytes, onward);
   pushRoute(bytes, back);
   pushVarint(bytes, payload.length);
+  // Routes grow on the way, and the next node would close the connection over one frame that is too large.
+  checkLimit(bytes.length + payload.length, LARGEST_WIRE_MESSAGE, "bytes in a message and its routes");
   return bytes;
 }
 
@@ -98,6 +100,6 @@ export function decodeBody(payload: Uint8Array): unknown {
   if (payload[0] !== NOTICE || typeof message !== "string") {
     throw malformed("The message is of an unknown kind");
   }
-  const known: ErrorCode = code === "unreachable" ? code : "unknown_address";
+  const known: ErrorCode = code === "unreachable" || code === "limit_exceeded" ? code : "unknown_address";
   throw new ParsimonyError(known, printable(message.slice(0, 500)));
 }

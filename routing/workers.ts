@@ -12,10 +12,10 @@ export function hopWorker(): Worker {
 }
 
 /** Takes every message that may reach the address. */
-export const allowAll: AccessControl = () => true;
+export const allowAll: AccessControl = (): boolean => true;
 
 /** Takes none. */
-export const denyAll: AccessControl = () => false;
+export const denyAll: AccessControl = (): boolean => false;
 
 /** Takes messages whose last step was one of these local addresses. */
 export function allowSource(...addresses: string[]): AccessControl {

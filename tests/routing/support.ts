@@ -1,13 +1,11 @@
 import { createNode, memoryTransport } from "../../routing/mod.ts";
-import { tcpTransport } from "../../routing/tcp.ts";
-import { webSocketServerTransport } from "../../routing/websocket_server.ts";
 import { test } from "../support/harness.ts";
 
-/** A test whose nodes share a network and a log, and are stopped afterwards. */
-export function networkTest(name, check) {
+/** A test whose nodes share a network in memory, any `others`, and a log, and are stopped afterwards. */
+export function networkTest(name, check, others = []) {
   test(name, async () => {
     const [nodes, log] = [[], []];
-    const transports = [memoryTransport(), tcpTransport(), webSocketServerTransport()];
+    const transports = [memoryTransport(), ...others];
     const logger = { warn: (text) => log.push(`warn ${text}`), error: (text) => log.push(`error ${text}`) };
     const newNode = (options) => (nodes.unshift(createNode({ transports, logger, ...options })), nodes[0]);
     try {

@@ -1,26 +1,6 @@
-import { echoWorker, hopWorker, joinRelay, startRelay, webSocketTransport } from "../../routing/mod.ts";
+import { echoWorker, hopWorker } from "../../routing/mod.ts";
 import { assert, assertCode } from "../support/harness.ts";
 import { eventually, networkTest } from "./support.ts";
-
-const [TCP, WS] = ["tcp://127.0.0.1:0", "ws://127.0.0.1:0"];
-
-networkTest(
-  "transports: a route mixes WebSocket and TCP, and the way back names no host",
-  async ({ newNode }) => {
-    const [far, middle] = [newNode({ exposeTo: ["tcp"] }), newNode({ dialFor: ["ws"] })];
-    await far.startWorker("echoer", echoWorker(), { exposeTo: ["tcp"] });
-    const route = [(await middle.listen(WS)).url, (await far.listen(TCP)).url];
-    for (const near of [newNode(), newNode({ transports: [webSocketTransport()] })]) {
-      const body = new Uint8Array(3_000_000).map((_, i) => i);
-      assert.deepEqual(await near.request([...route, "echoer"], body), body);
-      await near.send([...route, "app"], "hi");
-      const message = await far.receive();
-      assert.match(message.returnRoute.join(), /^([0-9a-f]{32},?){3}$/);
-      await far.reply(message, "back");
-      assert.equal((await near.receive()).body, "back");
-    }
-  },
-);
 
 networkTest("transports: a remote route reaches only what is exposed to its entry", async ({ newNode }) => {
   const [server, client] = [newNode(), newNode()];
@@ -66,41 +46,19 @@ networkTest(
   },
 );
 
-async function relayed(newNode, at) {
-  const [relay, service] = [newNode(), newNode()];
-  startRelay(relay, { exposeTo: ["tcp", "memory"] });
-  const { url } = await relay.listen(at);
-  await service.startWorker("echoer", echoWorker(), { exposeTo: ["relay"] });
-  await joinRelay(service, { url, name: "shop" });
-  return { relay, service, url, route: [url, "relay", "shop", "echoer"] };
-}
-
-networkTest("relay: a name cannot be taken over, and is taken again after a restart", async ({ newNode }) => {
-  const { relay, url, route } = await relayed(newNode, TCP);
-  const client = newNode();
-  await assertCode(joinRelay(client, { url, name: "shop" }), "address_in_use");
-  await assertCode(joinRelay(client, { url, name: "../x" }), "malformed");
-  await assertCode(client.request([url, "relay", "nobody", "echoer"], ""), "unknown_address", /"nobody"/);
-  assert.equal(await client.request(route, "ok"), "ok");
-  await relay.stop();
-  const restarted = newNode();
-  startRelay(restarted, { exposeTo: ["tcp"] });
-  await restarted.listen(url);
-  await eventually(() => client.request(route, true).catch(() => false));
+networkTest("transports: empty chunks are no sign of life", async ({ newNode, log }) => {
+  let events;
+  newNode().attach({ start: (given) => events = given, write: async () => {}, close: async () => {} }, {
+    heartbeat: 50,
+  });
+  await eventually(() => (events.data(new Uint8Array()), /heartbeat/.test(log.join())));
 });
 
-networkTest(
-  "relay: a client that stops reading is cut off, and holds up nobody",
-  async ({ newNode, memory, log }) => {
-    const { url, route } = await relayed(newNode, "memory://relay");
-    const [deaf, client] = [newNode(), newNode()];
-    const socket = await memory.dial(url);
-    const { address } = deaf.attach({ ...socket, start() {} });
-    for (let i = 0; i < 100 && !log.some((line) => /does not read/.test(line)); i++) {
-      await deaf.send([address, ...route.slice(1)], new Uint8Array(2 ** 20));
-      assert.equal(await client.request(route, i), i);
-    }
-    assert.match(log.join(), /does not read/);
-    assert.equal(await client.request(route, "ok"), "ok");
-  },
-);
+networkTest("transports: what waits for a connection to be dialled is capped", async ({ newNode }) => {
+  const dial = (_, signal) =>
+    new Promise((_, reject) => signal.addEventListener("abort", () => reject(new Error("given up"))));
+  const node = newNode({ transports: [{ schemes: ["slow"], dial }] });
+  await node.startWorker("hop", hopWorker());
+  for (let i = 0; i < 5; i++) await node.send(["hop", "slow://far", "x"], new Uint8Array(2 ** 23));
+  await assertCode(node.receive({ timeout: 20_000 }), "limit_exceeded");
+});

@@ -49,3 +49,16 @@ test("wire: frames survive reads of every size, split at every byte", () => {
     }
   }
 });
+
+test("wire: empty reads are not kept, and tiny ones are merged", () => {
+  const body = new Uint8Array(100_000).map((_, i) => i % 251);
+  const [reader, stream] = [new FrameReader(), joinFrames([[[], body], [[], body]])];
+  for (let i = 0; i < 1_000; i++) reader.push(new Uint8Array());
+  assert.equal(reader.chunks.length, 0);
+  for (let at = 0, size; at < stream.length; at += size) {
+    size = at === 50_000 ? 5_000 : 1;
+    reader.push(stream.slice(at, at + size));
+  }
+  assert.ok(reader.chunks.length < 100);
+  assert.deepEqual([reader.next(body.length), reader.next(body.length)], [body, body]);
+});

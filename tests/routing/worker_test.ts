@@ -81,3 +81,51 @@ networkTest("workers: full mailboxes that feed each other do not wait for ever",
     );
   }
 });
+
+networkTest(
+  "workers: an access control that throws refuses, and tells the sender nothing",
+  async ({ newNode, log }) => {
+    const [server, client] = [newNode(), newNode()];
+    const { url } = await server.listen("memory://server");
+    await server.startWorker("echoer", echoWorker(), {
+      exposeTo: ["memory"],
+      accessControl({ body }) {
+        if (body !== "ok") throw new Error("a private reason");
+        return true;
+      },
+    });
+    for (const [node, route] of [[client, [url, "echoer"]], [server, ["echoer"]]]) {
+      for (const body of ["bad", "ok"]) await node.send(route, body);
+      assert.equal((await node.receive()).body, "ok");
+    }
+    assert.deepEqual(log, Array(2).fill('warn "echoer" refused a message: a private reason'));
+  },
+);
+
+networkTest(
+  "workers: a hop waits once for a stalled worker, and caps what piles up there",
+  async ({ newNode }) => {
+    const [node, release] = [newNode(), deferred()];
+    let handled = 0;
+    await node.startWorker("hop", hopWorker());
+    await node.startWorker("echoer", echoWorker());
+    await node.startWorker("stalled", { handleMessage: () => release.promise.then(() => handled++) });
+    for (let i = 0; i < 200; i++) await node.send(["hop", "stalled"], i, { timeout: 10_000 });
+    assert.equal(await node.request(["hop", "echoer"], "ok"), "ok");
+    for (let i = 0; i < 60; i++) await node.send(["hop", "stalled"], new Uint8Array(2 ** 20));
+    await assertCode(node.receive(), "limit_exceeded");
+    release.resolve();
+    await eventually(() => handled > 200);
+  },
+);
+
+networkTest(
+  "workers: large messages through a hop are not capped while the mailbox has room",
+  async ({ newNode, log }) => {
+    const node = newNode();
+    await node.startWorker("hop", hopWorker());
+    for (let i = 0; i < 8; i++) await node.send(["hop", "app"], new Uint8Array(2 ** 23));
+    await pause();
+    assert.deepEqual(log, []);
+  },
+);

@@ -1,0 +1,41 @@
+// Who has which name at a relay.
+
+/** How long a name whose connection was lost is kept for its token: longer than a heartbeat takes to fail. */
+export const NAME_GRACE_MS = 60_000;
+/** Names so kept; the oldest is then freed. */
+export const MAX_KEPT_NAMES = 16_384;
+
+export class Names {
+  readonly #held = new Map<string, { link: string; token: string }>();
+  /** Oldest first. */
+  readonly #kept = new Map<string, { token: string; until: number }>();
+
+  linkOf(name: string): string | undefined {
+    return this.#held.get(name)?.link;
+  }
+
+  /** The token also lets a node back in while its dead connection still holds the name. */
+  take(name: string, token: string, link: string, now: number): boolean {
+    const kept = this.#kept.get(name);
+    const owner = this.#held.get(name) ?? (kept && now < kept.until ? kept : undefined);
+    if (owner && owner.token !== token) return false;
+    this.#kept.delete(name);
+    this.#held.set(name, { link, token });
+    return true;
+  }
+
+  lose(name: string, link: string, now: number): void {
+    const held = this.#held.get(name);
+    if (held?.link !== link) return;
+    this.#held.delete(name);
+    for (const [oldest, { until }] of this.#kept) {
+      if (now < until && this.#kept.size < MAX_KEPT_NAMES) break;
+      this.#kept.delete(oldest);
+    }
+    this.#kept.set(name, { token: held.token, until: now + NAME_GRACE_MS });
+  }
+
+  release(name: string, token: string): boolean {
+    return this.#held.get(name)?.token === token && this.#held.delete(name);
+  }
+}
