@@ -10,8 +10,9 @@ import {
   EMPTY,
   unlessRefused,
 } from "./arguments.ts";
+import { eachHolds } from "./checks.ts";
 import { decodeScalar, encodeScalar, randomScalars, Reader, SCALAR_BYTES } from "./group.ts";
-import { derivePublicKey, eachHolds, type PairingCheck } from "./pairing.ts";
+import { derivePublicKey, type PairingCheck } from "./pairing.ts";
 import { commitProof, type Disclosed, openProof, proofChallenge, proofLength } from "./proof.ts";
 import {
   createSetting,
@@ -137,10 +138,7 @@ export function verifyProofs<T extends Types.VerifyProofOptions>(
 ): boolean[] {
   if (!Array.isArray(proofs)) throw new TypeError("verifyProofs takes an array");
   const pairings = proofs.map((options) => unlessRefused(() => checkChallenge(suiteOf(options), options)));
-  const groups = pairings.flatMap((pairing) => pairing ? [[pairing]] : []);
-  const verdicts = groups.length > 0 ? eachHolds(groups) : [];
-  let next = 0;
-  return pairings.map((pairing) => pairing !== undefined && verdicts[next++]);
+  return eachHolds(pairings.map((pairing) => pairing && [pairing]));
 }
 
 export function warmUp(suite: Suite, { publicKey, messageCount }: Types.WarmUpOptions): void {

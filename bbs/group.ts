@@ -3,7 +3,7 @@ import { FpInvertBatch } from "@noble/curves/abstract/modular.js";
 import type { WeierstrassPoint, WeierstrassPointCons } from "@noble/curves/abstract/weierstrass.js";
 import { bls12_381 } from "@noble/curves/bls12-381.js";
 import { bytesToNumberBE, numberToBytesBE } from "@noble/curves/utils.js";
-import { randomBytes } from "../internal/bytes.ts";
+import { hexToBytes, randomBytes } from "../internal/bytes.ts";
 import { malformed } from "../internal/shape.ts";
 
 export type Point = WeierstrassPoint<bigint>;
@@ -48,6 +48,10 @@ export function encodeScalar(scalar: bigint): Uint8Array {
   return numberToBytesBE(scalar, SCALAR_BYTES);
 }
 
+export function encodeScalars(scalars: readonly bigint[]): Uint8Array {
+  return hexToBytes(scalars.map((scalar) => scalar.toString(16).padStart(2 * SCALAR_BYTES, "0")).join(""));
+}
+
 export function decodeScalar(bytes: Uint8Array, what: string): bigint {
   if (bytes.length !== SCALAR_BYTES) throw malformed(`${what} must be 32 bytes, not ${bytes.length}`);
   const scalar = bytesToNumberBE(bytes);
@@ -70,6 +74,7 @@ export function decodePoint(bytes: Uint8Array, what: string): Point {
 
 /** Brings points to Z = 1 with one inversion, of a product that a random factor hides. */
 export function normalize(points: readonly Point[]): Point[] {
+  if (points.every(({ Z }) => Z === 1n)) return [...points];
   const inverses = FpInvertBatch(Fp, [...points.map(({ Z }) => Z), randomScalar()], true);
   return points.map((point, i) => point.Z === 0n ? G1.ZERO : G1.fromAffine(point.toAffine(inverses[i])));
 }
@@ -102,5 +107,9 @@ export class Reader {
 
   scalar(): bigint {
     return decodeScalar(this.#bytes.subarray(this.#offset, this.#offset += SCALAR_BYTES), this.#what);
+  }
+
+  scalars(count: number): bigint[] {
+    return Array.from({ length: count }, () => this.scalar());
   }
 }

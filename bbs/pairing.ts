@@ -1,9 +1,8 @@
 // Public keys in G2, and the pairing checks made against them.
 import { bls12_381 } from "@noble/curves/bls12-381.js";
-import { bytesToHex, randomBytes } from "../internal/bytes.ts";
+import { bytesToHex } from "../internal/bytes.ts";
 import { malformed } from "../internal/shape.ts";
-import { Fp, normalize, type Point, reduceScalar } from "./group.ts";
-import { sumPublic, type Term } from "./msm.ts";
+import { Fp, normalize, type Point } from "./group.ts";
 
 export const PUBLIC_KEY_BYTES = 96;
 
@@ -18,7 +17,7 @@ export interface PairingCheck {
 }
 
 // About 45 kB each; the least recently used goes first.
-const MOST_CACHED_KEYS = 64;
+const MOST_CACHED_KEYS = 32;
 const cachedKeys = new Map<string, PublicKey>();
 let baseLines: PublicKey | undefined;
 
@@ -51,29 +50,8 @@ function prepareKey(bytes: Uint8Array): PublicKey {
   return bls12_381.utils.calcPairingPrecomputes(point);
 }
 
-/** Settles every check with one pairing product. Fresh 128-bit weights keep errors from cancelling. */
-export function pairingsHold(checks: readonly PairingCheck[]): boolean {
-  if (checks.length === 1) return productIsOne([checks[0].key], [checks[0].left], checks[0].right);
-  const lefts = new Map<PublicKey, Term[]>();
-  const rights: Term[] = [];
-  for (const { key, left, right } of checks) {
-    const weight = reduceScalar(randomBytes(16)) + 1n;
-    if (!lefts.has(key)) lefts.set(key, []);
-    lefts.get(key)!.push([left, weight]);
-    rights.push([right, weight]);
-  }
-  return productIsOne([...lefts.keys()], [...lefts.values()].map(sumPublic), sumPublic(rights));
-}
-
-/** Says for each group of checks whether all of it holds, halving the list to find those that do not. */
-export function eachHolds(groups: readonly (readonly PairingCheck[])[]): boolean[] {
-  if (pairingsHold(groups.flat())) return groups.map(() => true);
-  if (groups.length === 1) return [false];
-  const middle = groups.length >> 1;
-  return [...eachHolds(groups.slice(0, middle)), ...eachHolds(groups.slice(middle))];
-}
-
-function productIsOne(keys: PublicKey[], lefts: Point[], right: Point): boolean {
+/** Tells whether Π e(`lefts[i]`, `keys[i]`) = e(`right`, g2). */
+export function pairingsAgree(keys: PublicKey[], lefts: Point[], right: Point): boolean {
   baseLines ??= bls12_381.utils.calcPairingPrecomputes(bls12_381.G2.Point.BASE);
   const lines = [...keys, baseLines];
   const pairs = normalize([...lefts, right.negate()]).flatMap((

@@ -3,6 +3,7 @@ import { concatBytes, encodeUint64, encodeUtf8 } from "../internal/bytes.ts";
 import {
   encodePoints,
   encodeScalar,
+  encodeScalars,
   Fr,
   invertSecret,
   type Point,
@@ -11,7 +12,7 @@ import {
   SCALAR_BYTES,
 } from "./group.ts";
 import { sumSecret, type Term } from "./msm.ts";
-import { decodePublicKey, pairingsHold, type PublicKey } from "./pairing.ts";
+import { decodePublicKey, pairingsAgree, type PublicKey } from "./pairing.ts";
 import { basePoint, createGenerators, hashToScalar, type Suite } from "./suite.ts";
 
 export const SIGNATURE_BYTES = POINT_BYTES + SCALAR_BYTES;
@@ -46,7 +47,7 @@ export function createSetting(
   const input = concatBytes(
     publicKey,
     encodeUint64(count),
-    ...encoded,
+    encoded,
     encodeUtf8(suite.apiId),
     encodeUint64(header.length),
     header,
@@ -72,10 +73,7 @@ export function termsOfB(
 
 /** Gives A ‖ e. */
 export function signScalars(setting: Setting, secret: bigint, scalars: readonly bigint[]): Uint8Array {
-  const e = hashToScalar(
-    setting.suite,
-    concatBytes(...[secret, ...scalars, setting.domain].map(encodeScalar)),
-  );
+  const e = hashToScalar(setting.suite, encodeScalars([secret, ...scalars, setting.domain]));
   const A = sumSecret(termsOfB(setting, scalars.entries(), invertSecret(Fr.add(secret, e))));
   return concatBytes(encodePoints([A]), encodeScalar(e));
 }
@@ -87,5 +85,5 @@ export function readSignature(reader: Reader): Signature {
 /** A holder runs this on values that it will later hide, so they take the secret path. */
 export function signatureHolds(setting: Setting, { A, e }: Signature, scalars: readonly Signed[]): boolean {
   const right = sumSecret([...termsOfB(setting, scalars.entries(), 1n), [A, Fr.neg(e)]]);
-  return pairingsHold([{ key: setting.key, left: A, right }]);
+  return pairingsAgree([setting.key], [A], right);
 }

@@ -5,7 +5,7 @@ import { bytesToNumberBE } from "@noble/curves/utils.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { shake256 } from "@noble/hashes/sha3.js";
 import { concatBytes, encodeUint64, encodeUtf8 } from "../internal/bytes.ts";
-import { encodePoints, Fp, type Point, reduceScalar, WIDE_SCALAR_BYTES } from "./group.ts";
+import { encodePoints, Fp, type Point, POINT_BYTES, reduceScalar, WIDE_SCALAR_BYTES } from "./group.ts";
 import { fixedBase } from "./tables.ts";
 
 /** One of the draft's interfaces: a ciphersuite and an `api_id`. */
@@ -55,7 +55,7 @@ export function hashToPoint(suite: Suite, message: Uint8Array, dst: string): Poi
 interface Chain {
   state: Uint8Array;
   points: Point[];
-  encoded: Uint8Array[];
+  encoded: Uint8Array;
 }
 
 // Seeds are constants and callers check counts, so this cache is bounded.
@@ -66,19 +66,22 @@ export function createGenerators(
   suite: Suite,
   count: number,
   seed = "MESSAGE_GENERATOR_SEED",
-): { points: Point[]; encoded: Uint8Array[] } {
+): { points: Point[]; encoded: Uint8Array } {
   const next = (input: Uint8Array): Uint8Array =>
     suite.expand(input, `${suite.apiId}SIG_GENERATOR_SEED_`, WIDE_SCALAR_BYTES);
   const name = suite.apiId + seed;
-  const chain = chains.get(name) ?? { state: next(encodeUtf8(name)), points: [], encoded: [] };
+  const chain = chains.get(name) ?? { state: next(encodeUtf8(name)), points: [], encoded: new Uint8Array() };
   chains.set(name, chain);
-  while (chain.points.length < count) {
-    chain.state = next(concatBytes(chain.state, encodeUint64(chain.points.length + 1)));
-    const point = hashToPoint(suite, chain.state, `${suite.apiId}SIG_GENERATOR_DST_`);
-    chain.points.push(fixedBase(point));
-    chain.encoded.push(encodePoints([point]));
+  const fresh: Point[] = [];
+  for (let n = chain.points.length + 1; n <= count; n++) {
+    chain.state = next(concatBytes(chain.state, encodeUint64(n)));
+    fresh.push(fixedBase(hashToPoint(suite, chain.state, `${suite.apiId}SIG_GENERATOR_DST_`)));
   }
-  return { points: chain.points.slice(0, count), encoded: chain.encoded.slice(0, count) };
+  if (fresh.length > 0) {
+    chain.points.push(...fresh);
+    chain.encoded = concatBytes(chain.encoded, encodePoints(fresh));
+  }
+  return { points: chain.points.slice(0, count), encoded: chain.encoded.subarray(0, count * POINT_BYTES) };
 }
 
 /** The ciphersuite's fixed point P1, which all its interfaces share. */

@@ -8,33 +8,46 @@ export interface Table {
 }
 
 const NARROW = 4;
-const WIDE = 8;
-// A wide table costs 128 additions and saves 40 in each sum.
+const WIDE = 7;
+// A wide table costs about 90 additions and saves about 30 in each sum.
 const USES_BEFORE_WIDE = 4;
-// About 23 kB each. The first bases to earn one keep it, so that strangers cannot churn the cache.
-const MOST_WIDE_TABLES = 640;
+// So high that strangers who churn a full cache cost a few percent.
+const USES_BEFORE_EVICTING = 64;
+// About 11.5 kB each: enough for 2,048 messages.
+const MOST_WIDE_TABLES = 2_112;
 
-const fixedBases = new WeakMap<Point, { uses: number; table?: Table }>();
-let wideTables = 0;
+const usesOf = new WeakMap<Point, number>();
+/** The least recently used comes first. */
+const wideTables = new Map<Point, Table>();
 
 /** Marks a public point that lives as long as the process, so that reuse earns it a wide table. */
 export function fixedBase(point: Point): Point {
-  fixedBases.set(point, { uses: 0 });
+  usesOf.set(point, 0);
   return point;
 }
 
 /** Builds the wide tables of fixed bases now. */
 export function warmTables(points: readonly Point[]): void {
-  for (const point of points) if (fixedBases.has(point)) tableFor(point, USES_BEFORE_WIDE);
+  for (const point of points) tableFor(point, USES_BEFORE_EVICTING);
 }
 
 export function tableFor(point: Point, uses = 1): Table {
-  const fixed = fixedBases.get(point);
-  if (fixed && !fixed.table && (fixed.uses += uses) >= USES_BEFORE_WIDE && wideTables < MOST_WIDE_TABLES) {
-    fixed.table = { width: WIDE, multiples: normalize(oddMultiples(point, WIDE)) };
-    wideTables++;
-  }
-  return fixed?.table ?? { width: NARROW, multiples: oddMultiples(point, NARROW) };
+  const table = wideTables.get(point) ?? earnedTable(point, uses);
+  if (!table) return { width: NARROW, multiples: oddMultiples(point, NARROW) };
+  wideTables.delete(point);
+  wideTables.set(point, table);
+  return table;
+}
+
+function earnedTable(point: Point, uses: number): Table | undefined {
+  const earlier = usesOf.get(point);
+  if (earlier === undefined) return undefined;
+  const isFull = wideTables.size >= MOST_WIDE_TABLES;
+  const isEarned = earlier + uses >= (isFull ? USES_BEFORE_EVICTING : USES_BEFORE_WIDE);
+  usesOf.set(point, isEarned ? 0 : earlier + uses);
+  if (!isEarned) return undefined;
+  if (isFull) wideTables.delete(wideTables.keys().next().value!);
+  return { width: WIDE, multiples: normalize(oddMultiples(point, WIDE)) };
 }
 
 function oddMultiples(point: Point, width: number): Point[] {

@@ -1,11 +1,23 @@
 // The vault's operations on BLS12-381, loaded on first use.
 import { bytesToNumberBE } from "@noble/curves/utils.js";
+import { divide } from "../bbs/accumulator.ts";
 import { assertAllBytes, EMPTY } from "../bbs/arguments.ts";
 import { signBlind } from "../bbs/blind.ts";
 import { settingFor, sign } from "../bbs/engine.ts";
-import { decodeScalar, encodePoints, encodeScalar, Fr, randomScalar, respondWith } from "../bbs/group.ts";
+import {
+  decodePoint,
+  decodeScalar,
+  encodePoints,
+  encodeScalar,
+  Fr,
+  type Point,
+  POINT_BYTES,
+  randomScalar,
+  respondWith,
+} from "../bbs/group.ts";
 import { sumSecret } from "../bbs/msm.ts";
 import { derivePublicKey } from "../bbs/pairing.ts";
+import { pseudonymBase } from "../bbs/pseudonym.ts";
 import { createGenerators, IETF_SHA_256, PLUS } from "../bbs/suite.ts";
 import type { LinkSecretCommitment, Vault } from "./types.ts";
 
@@ -42,16 +54,29 @@ export function signHidden(
   return signBlind(setting, bytesToNumberBE(secretKey), context, known, nonce);
 }
 
+export function divideAccumulator(
+  secretKey: Uint8Array,
+  { value, element }: Parameters<Vault["divideAccumulator"]>[0],
+): Uint8Array {
+  assertAllBytes({ value, element });
+  const [point, scalar] = [decodePoint(value, "The accumulator"), decodeScalar(element, "The element")];
+  return encodePoints([divide(bytesToNumberBE(secretKey), point, scalar)]);
+}
+
 /** The mask lives only in `respond`, so no other operation of the vault can reach it. */
 export function commitLinkSecret(
   secretBytes: Uint8Array,
+  scope?: string,
 ): Omit<LinkSecretCommitment, "mask"> & { respond(challenge: Uint8Array): Uint8Array } {
   const [secret, mask] = [bytesToNumberBE(secretBytes), randomScalar()];
+  const multiplesOf = (base: Point): Uint8Array =>
+    encodePoints([secret, mask].map((k) => sumSecret([[base, k]])));
   // After Q1 and the generator of s.
-  const base = createGenerators(PLUS, 3).points[2];
+  const points = multiplesOf(createGenerators(PLUS, 3).points[2]);
   return {
-    secretPoint: encodePoints([sumSecret([[base, secret]])]),
-    maskPoint: encodePoints([sumSecret([[base, mask]])]),
+    secretPoint: points.slice(0, POINT_BYTES),
+    maskPoint: points.slice(POINT_BYTES),
+    ...scope !== undefined && { scopedPoints: multiplesOf(pseudonymBase(scope)) },
     respond(challenge) {
       assertAllBytes({ challenge });
       // A challenge of zero would give the mask itself; decoding refuses it.

@@ -14,7 +14,9 @@ export interface Secret {
 }
 
 export const SYMMETRIC: readonly SecretType[] = ["buffer", "aes-128", "aes-256"];
-const TYPES: readonly SecretType[] = [...SYMMETRIC, "x25519", "p-256", "ed25519", "bbs", "link-secret"];
+const PAIRING: readonly SecretType[] = ["bbs", "accumulator"];
+const ASYMMETRIC: readonly SecretType[] = ["x25519", "p-256", "ed25519", ...PAIRING];
+const TYPES: readonly SecretType[] = [...SYMMETRIC, ...ASYMMETRIC, "link-secret"];
 
 /** BLS12-381 is large, and a vault that serves only channels never needs it. */
 export function loadBbs(): Promise<typeof import("./bbs.ts")> {
@@ -46,7 +48,7 @@ export function lengthOf({ type, length }: SecretOptions): number {
 
 async function isInRange({ type, bytes }: Secret): Promise<boolean> {
   if (type === "p-256") return p256.utils.isValidSecretKey(bytes);
-  return type === "bbs" || type === "link-secret" ? (await loadBbs()).isScalar(bytes) : true;
+  return PAIRING.includes(type) || type === "link-secret" ? (await loadBbs()).isScalar(bytes) : true;
 }
 
 export async function randomSecret(options: SecretOptions): Promise<Secret> {
@@ -69,8 +71,8 @@ export async function secretFrom(
 }
 
 export async function publicKeyOf({ type, bytes }: Secret): Promise<Uint8Array> {
-  checkType(type, ["x25519", "p-256", "ed25519", "bbs"], "A public key");
-  if (type === "bbs") return (await loadBbs()).publicKeyOf(bytes);
+  checkType(type, ASYMMETRIC, "A public key");
+  if (PAIRING.includes(type)) return (await loadBbs()).publicKeyOf(bytes);
   if (type === "p-256") return p256.getPublicKey(bytes, false);
   return (type === "x25519" ? x25519 : ed25519).getPublicKey(bytes);
 }

@@ -10,6 +10,7 @@ export type SecretType =
   | "p-256"
   | "ed25519"
   | "bbs"
+  | "accumulator"
   | "link-secret";
 
 /** Describes a secret to be made. */
@@ -43,6 +44,8 @@ export interface LinkSecretCommitment {
   secretPoint: Uint8Array;
   /** The mask times that generator. */
   maskPoint: Uint8Array;
+  /** With a `scope`: the secret times the scope's base, which is a pseudonym, then the mask times that base. */
+  scopedPoints?: Uint8Array;
 }
 
 /**
@@ -63,7 +66,7 @@ export interface Vault {
   importSecret(bytes: Uint8Array, options: SecretOptions): Promise<SecretHandle>;
   /** The bytes of a buffer or an AES key. Anything else gives `not_permitted`. */
   exportSecret(secret: SecretHandle): Promise<Uint8Array>;
-  /** 32 bytes for X25519 and Ed25519, 65 for P-256 (uncompressed), 96 for BBS. */
+  /** 32 bytes for X25519 and Ed25519, 65 for P-256 (uncompressed), 96 for BBS and accumulators. */
   getPublicKey(secret: SecretHandle): Promise<Uint8Array>;
   /** A secret's type, length and persistence. */
   getAttributes(secret: SecretHandle): Promise<SecretAttributes>;
@@ -112,8 +115,16 @@ export interface Vault {
     nonce: Uint8Array;
   }): Promise<Uint8Array>;
 
+  /**
+   * The G1 point `value` divided by (`element` + the key): the witness for that 32-byte scalar, and equally the
+   * accumulator's value once it is removed.
+   */
+  divideAccumulator(
+    options: { key: SecretHandle; value: Uint8Array; element: Uint8Array },
+  ): Promise<Uint8Array>;
+
   /** Starts a proof about a link secret, under a fresh mask that is never stored. */
-  commitLinkSecret(options: { secret: SecretHandle }): Promise<LinkSecretCommitment>;
+  commitLinkSecret(options: { secret: SecretHandle; scope?: string }): Promise<LinkSecretCommitment>;
   /** Destroys the mask, then gives mask + challenge·secret. Both scalars are 32 bytes, big-endian. */
   respondLinkSecret(options: { mask: SecretHandle; challenge: Uint8Array }): Promise<Uint8Array>;
 }

@@ -2,7 +2,7 @@ import { hkdf } from "@noble/hashes/hkdf.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { assertBytes, randomBytes, randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import { MAX_OPEN_COMMITMENTS, MAX_SECRET_BYTES } from "../internal/limits.ts";
+import { MAX_AUDIENCE_LENGTH, MAX_OPEN_COMMITMENTS, MAX_SECRET_BYTES } from "../internal/limits.ts";
 import { checkLimit, malformed, readInteger, readString } from "../internal/shape.ts";
 import { decrypt, encrypt } from "./cipher.ts";
 import { isNamed, isPersistent, Keyring, unknownSecret } from "./keyring.ts";
@@ -141,11 +141,17 @@ export function vaultOver(secrets: Store): Vault {
       return (await loadBbs()).signHidden(secretKey, await getPublicKey(options.key), options);
     },
 
-    async commitLinkSecret({ secret }) {
+    async divideAccumulator(options) {
+      const secretKey = await bytesOf(options.key, ["accumulator"], "An accumulator");
+      return (await loadBbs()).divideAccumulator(secretKey, options);
+    },
+
+    async commitLinkSecret({ secret, scope }) {
+      if (scope !== undefined) readString(scope, "The scope", MAX_AUDIENCE_LENGTH);
       const bytes = await bytesOf(secret, ["link-secret"], "A link-secret proof");
       const { commitLinkSecret } = await loadBbs();
       checkLimit(masks.size + 1, MAX_OPEN_COMMITMENTS, "link-secret commitments without a response");
-      const { respond, ...points } = commitLinkSecret(bytes);
+      const { respond, ...points } = commitLinkSecret(bytes, scope);
       const mask = `m-${randomId()}`;
       masks.set(mask, respond);
       return { mask, ...points };

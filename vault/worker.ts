@@ -26,6 +26,7 @@ const METHODS: readonly (keyof Vault)[] = [
   "sign",
   "bbsSign",
   "bbsBlindSign",
+  "divideAccumulator",
   "commitLinkSecret",
   "respondLinkSecret",
 ];

@@ -14,7 +14,7 @@ import {
 } from "../../bbs/group.ts";
 import * as bbs from "../../bbs/mod.ts";
 import { sumPublic } from "../../bbs/msm.ts";
-import { eachHolds } from "../../bbs/pairing.ts";
+import { eachHolds } from "../../bbs/checks.ts";
 import { commitProof, openProof, proofChallenge } from "../../bbs/proof.ts";
 import { termsOfB } from "../../bbs/signature.ts";
 import { messageScalar, PLUS } from "../../bbs/suite.ts";

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { encodePoints, Fr, G1 } from "../../bbs/group.ts";
-import { sumPublic, sumSecret } from "../../bbs/msm.ts";
+import { sumChosen, sumPublic, sumSecret } from "../../bbs/msm.ts";
 import { fixedBase, tableFor, warmTables } from "../../bbs/tables.ts";
 import { assert, test } from "../support/harness.ts";
 
@@ -35,5 +35,36 @@ test("msm: a secret sum reads the same table entries in the same order for any s
   };
   const scalars = [...edges, ...fc.sample(scalar, { seed: 1, numRuns: 8 })];
   assert.equal(new Set(scalars.map((k) => readsOf(sumSecret, k))).size, 1);
-  assert.notEqual(readsOf(sumPublic, 1n), readsOf(sumPublic, 2n ** 100n));
+  assert.notEqual(readsOf(sumPublic, 1n), readsOf(sumPublic, 3n));
+});
+
+test("msm: sums of more terms than one schedule holds, and chosen sums, agree with noble's", () => {
+  const scalars = fc.sample(scalar, { seed: 2, numRuns: 300 });
+  const terms = scalars.map((k) => [wide, k]);
+  const plain = wide.multiplyUnsafe(Fr.create(scalars.reduce((a, b) => a + b)));
+  assert.ok(sumSecret(terms).equals(plain) && sumPublic(terms).equals(plain));
+  assert.ok(
+    sumChosen([[loose, wide], [loose, wide], [wide, G1.ZERO]], [0, 1, 1]).equals(G1.BASE.multiply(12n)),
+  );
+});
+
+test("msm: a secret sum makes the same additions, doublings and negations for any scalar", () => {
+  // noble's methods cannot be wrapped, but each of them makes one new point and freezes it.
+  const operationsOf = (run) => {
+    const { freeze } = Object;
+    let points = 0;
+    Object.freeze = (value) => (points += value instanceof G1, freeze(value));
+    try {
+      run();
+    } finally {
+      Object.freeze = freeze;
+    }
+    return points;
+  };
+  const scalars = [...edges, ...fc.sample(scalar, { seed: 1, numRuns: 8 })];
+  const counts = (sum) => new Set(scalars.map((k) => operationsOf(() => sum([[loose, k], [wide, k]]))));
+  assert.equal(counts(sumSecret).size, 1);
+  assert.ok(counts(sumPublic).size > 3);
+  const chosen = [0, 1].map((bit) => operationsOf(() => sumChosen([[loose, wide]], [bit])));
+  assert.deepEqual(chosen, [1, 1]);
 });

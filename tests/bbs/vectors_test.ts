@@ -28,7 +28,7 @@ for (const [suite, inner] of [["BLS12-381-SHA-256", IETF_SHA_256], ["BLS12-381-S
     assert.deepEqual({ secretKey: hex(keys.secretKey), publicKey: hex(keys.publicKey) }, keyPair);
     const { P1, Q1, MsgGenerators } = load("generators");
     assert.equal(hex(encodePoints([basePoint(inner)])), P1);
-    assert.deepEqual(createGenerators(inner, 11).encoded.map(hex), [Q1, ...MsgGenerators]);
+    assert.equal(hex(createGenerators(inner, 11).encoded), [Q1, ...MsgGenerators].join(""));
     assert.equal(hex(encodeScalar(hashToScalar(inner, bytes(load("h2s").message)))), load("h2s").scalar);
     for (const { message, scalar } of load("MapMessageToScalarAsHash").cases) {
       assert.equal(hex(encodeScalar(messageScalar(inner, bytes(message)))), scalar);

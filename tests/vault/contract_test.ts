@@ -1,6 +1,8 @@
 import { ed25519 } from "@noble/curves/ed25519.js";
 import { p256 } from "@noble/curves/nist.js";
-import { decodePoint, decodeScalar, encodeScalar } from "../../bbs/group.ts";
+import { initialValue, isWitness } from "../../bbs/accumulator.ts";
+import { decodePublicKey } from "../../bbs/pairing.ts";
+import { decodePoint, decodeScalar, encodePoints, encodeScalar } from "../../bbs/group.ts";
 import * as ietf from "../../bbs/ietf.ts";
 import { verify } from "../../bbs/mod.ts";
 import { createGenerators, PLUS } from "../../bbs/suite.ts";
@@ -147,7 +149,7 @@ contract("no call turns a key, a link secret or a mask into bytes", async (vault
   const outputs = [{ type: "buffer" }];
   const { mask } = await vault.commitLinkSecret({ secret: await make("link-secret") });
   const guarded = await Promise.all(
-    ["x25519", "p-256", "ed25519", "bbs", "link-secret"].map((type) => make(type)),
+    ["x25519", "p-256", "ed25519", "bbs", "link-secret", "accumulator"].map((type) => make(type)),
   );
   for (const secret of [...guarded, mask]) {
     const code = (otherwise) => secret === mask ? "unknown_secret" : otherwise;
@@ -194,4 +196,14 @@ contract("a change of type cannot bring back a secret that is being destroyed", 
     vault.setType(await vault.ensureSecret("a", { type: "buffer" }), "aes-128"),
     "not_permitted",
   );
+});
+
+contract("only an accumulator's key divides, and its result is a witness", async (vault, make) => {
+  const [key, value, element] = [await make("accumulator"), encodePoints([initialValue()]), encodeScalar(5n)];
+  const witness = decodePoint(await vault.divideAccumulator({ key, value, element }), "witness");
+  const accumulator = { key: decodePublicKey(await vault.getPublicKey(key)), value: initialValue() };
+  assert.deepEqual([5n, 6n].map((y) => isWitness(accumulator, y, witness)), [true, false]);
+  for (const type of ["bbs", "link-secret"]) {
+    await assertCode(vault.divideAccumulator({ key: await make(type), value, element }), "wrong_secret_type");
+  }
 });

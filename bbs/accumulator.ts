@@ -1,0 +1,104 @@
+// The positive accumulator of Vitto and Biryukov (2020), with deletions only, and a proof of membership.
+//
+// The key is α, with α·g2 public. The witness of y in the value V is V/(y + α), and removing y makes that the
+// new value. Handing out a witness changes nothing, so only someone else's signature on y makes it a member.
+import { concatBytes } from "../internal/bytes.ts";
+import {
+  encodePoints,
+  encodeScalar,
+  Fr,
+  invertSecret,
+  type Point,
+  POINT_BYTES,
+  randomScalars,
+  type Reader,
+  respondWith,
+  SCALAR_BYTES,
+} from "./group.ts";
+import { sumPublic, sumSecret, type Term } from "./msm.ts";
+import { type PairingCheck, pairingsAgree, type PublicKey } from "./pairing.ts";
+import type { ProofCommitment } from "./proof.ts";
+import { createGenerators, PLUS } from "./suite.ts";
+
+export const MEMBERSHIP_PROOF_BYTES = 2 * POINT_BYTES + SCALAR_BYTES;
+
+export interface Accumulator {
+  key: PublicKey;
+  value: Point;
+}
+
+/** An element that was removed, and the accumulator's value after that. */
+export interface Removal {
+  element: bigint;
+  value: Point;
+}
+
+export function initialValue(): Point {
+  return createGenerators(PLUS, 1, "PARSIMONY_ACCUMULATOR_SEED").points[0];
+}
+
+export function divide(secret: bigint, value: Point, element: bigint): Point {
+  return sumSecret([[value, invertSecret(Fr.add(secret, element))]]);
+}
+
+export function isWitness({ key, value }: Accumulator, element: bigint, witness: Point): boolean {
+  return pairingsAgree([key], [witness], value.add(sumSecret([[witness, Fr.neg(element)]])));
+}
+
+/** The witness before `removals`, from the one after them: each step back is C ← (y′ − y)·C + V′. */
+export function rewindWitness(witness: Point, element: bigint, removals: readonly Removal[]): Point {
+  const { terms, product } = unroll(element, removals);
+  return sumSecret([...terms, [witness, product]]);
+}
+
+/** Undoes `rewindWitness`. `element` must not be among `removals`. */
+export function advanceWitness(witness: Point, element: bigint, removals: readonly Removal[]): Point {
+  const { terms, product } = unroll(element, removals);
+  return sumSecret([[witness.subtract(sumSecret(terms)), invertSecret(product)]]);
+}
+
+function unroll(element: bigint, removals: readonly Removal[]): { terms: Term[]; product: bigint } {
+  const terms: Term[] = [];
+  let product = 1n;
+  for (const removal of removals) {
+    terms.push([removal.value, product]);
+    product = Fr.mul(product, Fr.sub(removal.element, element));
+  }
+  return { terms, product };
+}
+
+/**
+ * A witness is a weak Boneh-Boyen signature, so this is the proof of one by Camenisch, Drijvers and Hajny
+ * (2016), which needs no pairing from the prover. `mask` is the element's in the proof of the signature.
+ */
+export function commitMembership(
+  value: Point,
+  witness: Point,
+  element: bigint,
+  mask: bigint,
+): ProofCommitment {
+  const [r, rMask] = randomScalars(2);
+  const blinded = sumSecret([[witness, r]]);
+  const keyed = sumSecret([[value, r], [blinded, Fr.neg(element)]]);
+  const T = sumSecret([[value, rMask], [blinded, Fr.neg(mask)]]);
+  return {
+    statement: encodePoints([value, blinded, keyed, T]),
+    respond: (challenge) =>
+      concatBytes(encodePoints([blinded, keyed]), encodeScalar(respondWith(rMask, challenge, r))),
+  };
+}
+
+/** `response` is the element's in the proof of the signature. */
+export function openMembership(
+  { key, value }: Accumulator,
+  reader: Reader,
+  response: bigint,
+  challenge: bigint,
+): { statement: Uint8Array; pairing: PairingCheck } {
+  const [blinded, keyed] = [reader.point(), reader.point()];
+  const T = sumPublic([[value, reader.scalar()], [blinded, Fr.neg(response)], [keyed, Fr.neg(challenge)]]);
+  return {
+    statement: encodePoints([value, blinded, keyed, T]),
+    pairing: { key, left: blinded, right: keyed },
+  };
+}
