@@ -34,6 +34,7 @@ export {
   type ProofRequest,
   readDefinition,
   type Schema,
+  type Status,
   type Verifier,
   type Wallet,
 } from "./credentials/mod.ts";

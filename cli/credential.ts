@@ -1,6 +1,7 @@
 import {
   type Attributes,
   type Credential,
+  listIssuers,
   openIssuer,
   openWallet,
   readCredentialRequest,
@@ -8,6 +9,8 @@ import {
   type Wallet,
 } from "../credentials/mod.ts";
 import { readFutureDay } from "../internal/day.ts";
+import { ignoring, ParsimonyError } from "../internal/errors.ts";
+import { readId, readObject } from "../internal/shape.ts";
 import type { Arguments, Command } from "./command.ts";
 import { openHome } from "./home.ts";
 import { readChecked, readInput } from "./input.ts";
@@ -59,6 +62,24 @@ export const credentialCommands: Record<string, Command> = {
       const request = await input(readCredentialRequest);
       printJson(
         await input((await openIssuer({ definition: request.issuer, ...await openHome(flags) })).issue),
+      );
+    },
+  },
+  "credential revoke": {
+    about: "Issuer: revoke a credential for good, and print the new status",
+    operand: "ISSUED_FILE_OR_ID",
+    example: "issued.json > status.json",
+    async run({ operands: [operand], flags }) {
+      const id = /^[0-9a-f]{32}$/.test(operand)
+        ? operand
+        : await readChecked(operand, (json) => readId(readObject(json, "The credential").id, 'The "id"'));
+      for (const issuer of await listIssuers(await openHome(flags))) {
+        const status = issuer.definition.revocation && await issuer.revoke(id).catch(ignoring("not_found"));
+        if (status) return printJson(status);
+      }
+      throw new ParsimonyError(
+        "not_found",
+        `No issuer made here with --revocable has issued credential ${id}`,
       );
     },
   },

@@ -38,19 +38,24 @@ async function run(): Promise<void> {
 
   const audience = "pool.example";
   const verifier = createVerifier({ audience });
-  const request = await verifier.request({ credentials: [{ issuer: issuer.definition, reveal: ["town"] }] });
+  const adults = `${new Date().getUTCFullYear() - 18}-01-01`;
+  const request = await verifier.request({
+    credentials: [{ issuer: issuer.definition, reveal: ["town"], where: { born: { "<": adults } } }],
+  });
   const proof = await wallet.present(request, { audience });
   print(
-    "3. A swimming pool asks for her town, and her wallet makes a proof.",
+    `3. A swimming pool asks for her town, and whether she was born before ${adults}. Her wallet makes a proof.`,
     `   ${proof.proof.slice(0, 64)}...`,
   );
 
   const forged = { ...proof, credentials: [{ ...proof.credentials[0], revealed: { town: "Bergen" } }] };
   print("4. Someone changes the town in the proof.", await refusalOf(verifier.verify(forged, request)));
 
-  const { credentials: [{ claims, expires }] } = await verifier.verify(proof, request);
-  print("5. The pool verifies the real proof. It learns neither her name nor her birthday.");
-  print(`   ${JSON.stringify(claims)}, valid to ${expires}`);
+  const { credentials: [{ claims }] } = await verifier.verify(proof, request);
+  print(
+    "5. The pool verifies the real proof. It learns that she is of age, but not her birthday or her name.",
+  );
+  print(`   ${JSON.stringify(claims)}`);
 
   print("6. Someone sends the same proof again.", await refusalOf(verifier.verify(proof, request)));
 

@@ -6,6 +6,9 @@ import { hasVault, openVault, type Store, type Vault } from "../vault/mod.ts";
 import type { Arguments } from "./command.ts";
 import { ask } from "./prompt.ts";
 
+// One command asks for its passphrase once.
+const unlocked = new WeakMap<Arguments["flags"], Vault>();
+
 export function homeFolder({ home }: Arguments["flags"]): string {
   return home[0] ?? (process.env.PARSIMONY_HOME || defaultHome());
 }
@@ -17,14 +20,15 @@ export function homeStore(flags: Arguments["flags"]): Store {
 /** Call it after reading input: in a pipeline the steps then ask for passphrases one at a time. */
 export async function openHome(flags: Arguments["flags"]): Promise<{ vault: Vault; store: Store }> {
   const store = homeStore(flags);
-  return { vault: await unlock(store), store };
+  if (!unlocked.has(flags)) unlocked.set(flags, await unlock(store));
+  return { vault: unlocked.get(flags)!, store };
 }
 
 export async function unlock(store: Store): Promise<Vault> {
-  return openVault({
-    store,
-    passphrase: process.env.PARSIMONY_PASSPHRASE || await askPassphrase(await hasVault(store)),
-  });
+  const questions = await hasVault(store)
+    ? ["Passphrase: "]
+    : ["Passphrase for the new vault: ", "Once more: "];
+  return openVault({ store, passphrase: await passphraseFrom("PARSIMONY_PASSPHRASE", questions) });
 }
 
 function defaultHome(): string {
@@ -38,15 +42,11 @@ function defaultHome(): string {
   return join(data, "parsimony");
 }
 
-async function askPassphrase(vaultExists: boolean): Promise<string> {
-  const answers = await ask(
-    vaultExists ? ["Passphrase: "] : ["Passphrase for the new vault: ", "Once more: "],
-  );
-  if (!answers) {
-    throw malformed("The vault needs a passphrase; set PARSIMONY_PASSPHRASE, or run this in a terminal");
-  }
+export async function passphraseFrom(variable: string, questions: string[]): Promise<string> {
+  const answers = process.env[variable] ? [process.env[variable]] : await ask(questions);
+  if (!answers) throw malformed(`The vault needs a passphrase; set ${variable}, or run this in a terminal`);
   if (new Set(answers).size > 1) {
-    throw malformed("The two passphrases differ, so no vault was made; try again");
+    throw malformed("The two passphrases differ, so nothing was changed; try again");
   }
   return answers[0];
 }

@@ -6,6 +6,7 @@ import { nodeCipher as cipher } from "../channel/node_crypto.ts";
 import {
   asksAtMost,
   createGate,
+  describeRequest,
   enterGate,
   openWallet,
   type ProofRequest,
@@ -24,6 +25,7 @@ import { readChecked } from "./input.ts";
 import { print, tell } from "./output.ts";
 import { ask } from "./prompt.ts";
 import { homeEntity } from "./session.ts";
+import { maxStatusAgeOf, readStatuses, showProgress, STATUS_AGE_FLAG } from "./status.ts";
 
 const LISTEN = { value: "URL", about: "tcp://HOST:PORT or ws://HOST:PORT; port 0 picks a free one" };
 const REGISTRY = {
@@ -56,14 +58,7 @@ function resolverOf(flags: Arguments["flags"]): Resolver | undefined {
 }
 
 async function consentTo(request: ProofRequest, limit?: ProofRequest): Promise<boolean> {
-  tell(`${request.audience} asks for:`);
-  for (const { issuer, reveal = [] } of request.credentials) {
-    tell(
-      `  a ${quote(issuer.schema.name)} credential from issuer ${issuer.id}, showing ${
-        [...reveal.map(quote), "its expiry"].join(", ")
-      }`,
-    );
-  }
+  tell(`${request.audience} asks for:`, ...describeRequest(request).map((line) => `  ${line}`));
   if (limit && !asksAtMost(request, limit)) {
     throw new ParsimonyError(
       "consent_refused",
@@ -102,6 +97,12 @@ export const networkCommands: Record<string, Command> = {
       name: { value: "NAME", about: "The name to take there" },
       allow: { value: "DID", about: 'Whom to admit, or "anyone"', repeats: true },
       require: { value: "REQUEST", about: "Or admit whoever proves what this request asks" },
+      status: {
+        value: "FILE",
+        about: "A revocable issuer's status, read anew for each visitor",
+        repeats: true,
+      },
+      ...STATUS_AGE_FLAG,
       registry: REGISTRY,
     },
     example: "--listen tcp://127.0.0.1:4001 --require ask.json",
@@ -114,6 +115,11 @@ export const networkCommands: Record<string, Command> = {
       if ((allow.length > 0) === (required !== undefined)) {
         throw malformed('Give either --allow (a DID, or "anyone") or --require REQUEST');
       }
+      if (flags.status.length > 0 && !required) throw malformed("--status needs --require");
+      if (flags.status.includes("-")) {
+        throw malformed("--status is read again and again, so it must be a file");
+      }
+      const maxStatusAge = maxStatusAgeOf(flags);
       for (const did of allow) if (did !== "anyone") parseDid(did);
       const template = required && await readChecked(required, readRequest);
       await withNode([...listen, ...flags.relay], async (node) => {
@@ -130,8 +136,11 @@ export const networkCommands: Record<string, Command> = {
           exposeTo: ["tcp", "ws", "relay"],
         };
         await node.startWorker("echoer", echoWorker(), { exposeTo: ["secure"] });
-        if (template) await createGate(node, { ...options, credentials: template.credentials });
-        else createChannelListener(node, { ...options, trust: allow });
+        if (template) {
+          const { credentials, equal, pseudonym } = template;
+          const revocation = { statuses: () => readStatuses(flags), maxStatusAge, store: homeStore(flags) };
+          await createGate(node, { ...options, ...revocation, credentials, equal, pseudonym });
+        } else createChannelListener(node, { ...options, trust: allow });
         const urls = (await Promise.all(listen.map((url) => node.listen(url)))).map(({ url }) => url);
         if (relay) await joinRelay(node, { url: relay, name });
         const stopped = interrupted();
@@ -165,6 +174,7 @@ export const networkCommands: Record<string, Command> = {
             ...options,
             wallet: await openWallet(home),
             consent: (request) => consentTo(request, limit),
+            onProgress: showProgress,
           })
           : await createChannel(node, route, {
             ...options,

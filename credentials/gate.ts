@@ -7,23 +7,27 @@ import {
   createChannelListener,
 } from "../channel/mod.ts";
 import type { Entity } from "../entity/mod.ts";
-import type { Clock } from "../internal/clock.ts";
 import { ParsimonyError } from "../internal/errors.ts";
 import type { Context, Node, Route } from "../routing/mod.ts";
-import { type Bound, HANDSHAKE } from "./proof.ts";
-import { type CheckedQueries, type CredentialQuery, type ProofRequest, readRequest } from "./request.ts";
-import { createVerifier, type VerifierOptions } from "./verifier.ts";
+import { memoryStore } from "../vault/memory_store.ts";
+import { HANDSHAKE, type OnChannel } from "./proof.ts";
+import { type CredentialQuery, type ProofRequest, readRequest, type Requirements } from "./request.ts";
+import { receiveStatus, sendStatus } from "./revocation/transfer.ts";
+import type { Status } from "./revocation/status.ts";
+import type { Progress } from "./revocation/witnesses.ts";
+import { createVerifier, type Verifier, type VerifierOptions } from "./verifier.ts";
 import type { PresentOptions, Wallet } from "./wallet.ts";
 
-/** Options of `createGate`. */
+/** Options of `createGate`. Workers find the result of `verify` in `message.peer.proved`. */
 export interface GateOptions<Q extends readonly CredentialQuery[]>
-  extends Omit<ChannelListenerOptions, "trust" | "admission"> {
+  extends
+    Requirements<Q>,
+    Omit<VerifierOptions, "audience">,
+    Omit<ChannelListenerOptions, "trust" | "admission"> {
   /** The gate's identity. Its DID is the audience. */
   entity: Entity;
-  /** What each visitor must prove. Workers find the result of `verify` in `message.peer.proved`. */
-  credentials: Q & CheckedQueries<Q>;
-  /** `Date.now` by default. */
-  clock?: Clock;
+  /** Gives the newest status of each revocable issuer. It is asked at each handshake. */
+  statuses?(): readonly Status[] | Promise<readonly Status[]>;
 }
 
 /** Options of `enterGate`. */
@@ -32,6 +36,8 @@ export interface VisitOptions extends Omit<ChannelOptions, "entity" | "admission
   wallet: Wallet;
   /** Decides whether to answer. It is asked before the wallet is looked at, so a gate cannot probe that. */
   consent(request: ProofRequest): boolean | Promise<boolean>;
+  /** Hears how the wallet catches up with the gate's status. */
+  onProgress?: Progress;
 }
 
 /** Starts a gate. No message reaches a worker that is exposed to it before the visitor's proof verifies. */
@@ -39,18 +45,32 @@ export async function createGate<const Q extends readonly CredentialQuery[]>(
   context: Context,
   options: GateOptions<Q>,
 ): Promise<void> {
-  const { entity: { did: audience }, credentials, clock } = options;
+  const { entity: { did: audience }, credentials, equal, pseudonym, clock, maxStatusAge } = options;
+  const { store = memoryStore({ clock }) } = options;
+  async function begin(handshakeHash: Uint8Array): Promise<[Verifier, ProofRequest, readonly Status[]]> {
+    const bound: VerifierOptions & OnChannel = {
+      audience,
+      clock,
+      store,
+      maxStatusAge,
+      [HANDSHAKE]: handshakeHash,
+    };
+    const verifier = createVerifier(bound);
+    const statuses = await options.statuses?.() ?? [];
+    return [verifier, await verifier.request<Q>({ credentials, equal, pseudonym, statuses }), statuses];
+  }
   // A request that cannot be made should fail now, and not at each visit.
-  await createVerifier({ audience }).request<Q>({ credentials });
+  await begin(new Uint8Array());
   createChannelListener(context, {
     ...options,
     trust: "anyone",
-    async admission({ handshakeHash, send, receive }) {
-      const bound: VerifierOptions & Bound = { audience, clock, [HANDSHAKE]: handshakeHash };
-      const verifier = createVerifier(bound);
-      const request = await verifier.request<Q>({ credentials });
-      send(request);
-      return verifier.verify(await receive(), request);
+    async admission(admission) {
+      const [verifier, request, statuses] = await begin(admission.handshakeHash);
+      admission.send(request);
+      for (const named of request.statuses) {
+        await sendStatus(admission, statuses.find(({ issuer }) => issuer === named.issuer)!);
+      }
+      return verifier.verify(await admission.receive(), request);
     },
   });
 }
@@ -67,7 +87,8 @@ export async function enterGate(node: Node, route: Route, options: VisitOptions)
     const channel = await createChannel(node, connection ? [connection.address, ...route.slice(1)] : route, {
       ...options,
       entity: undefined,
-      async admission({ peer: { did: audience }, handshakeHash, send, receive }) {
+      async admission(admission) {
+        const { peer: { did: audience }, handshakeHash, send, receive } = admission;
         if (!audience) {
           throw new ParsimonyError(
             "untrusted_peer",
@@ -81,7 +102,13 @@ export async function enterGate(node: Node, route: Route, options: VisitOptions)
         if (await options.consent(request) !== true) {
           throw new ParsimonyError("consent_refused", "Consent was not given, so nothing was disclosed");
         }
-        const bound: PresentOptions & Bound = { audience, [HANDSHAKE]: handshakeHash };
+        // All of them first, so that the gate cannot tell at which one a wallet gave up.
+        const statuses: Status[] = [];
+        for (const named of request.statuses) statuses.push(await receiveStatus(admission, named));
+        for (const status of statuses) {
+          await options.wallet.update(status, { onProgress: options.onProgress });
+        }
+        const bound: PresentOptions & OnChannel = { audience, [HANDSHAKE]: handshakeHash };
         send(await options.wallet.present(request, bound));
       },
     });
@@ -91,13 +118,4 @@ export async function enterGate(node: Node, route: Route, options: VisitOptions)
     await connection?.close();
     throw error;
   }
-}
-
-/** Tells whether `request` asks for no issuer or attribute beyond those in `limit`: consent for a script. */
-export function asksAtMost(request: ProofRequest, limit: Pick<ProofRequest, "credentials">): boolean {
-  return request.credentials.every(({ issuer, reveal = [] }) =>
-    limit.credentials.some((allowed) =>
-      allowed.issuer.id === issuer.id && reveal.every((name) => allowed.reveal?.includes(name))
-    )
-  );
 }

@@ -1,6 +1,7 @@
 // The three documents of issuance.
 import { blindContextLength, PLUS_SIGNATURE_BYTES } from "../bbs/blind.ts";
-import { readBytes, readDocument, readId } from "../internal/shape.ts";
+import { POINT_BYTES } from "../bbs/group.ts";
+import { malformed, readBytes, readDocument, readId } from "../internal/shape.ts";
 import { readAttributes } from "./attributes.ts";
 import { readDay } from "../internal/day.ts";
 import { type IssuerDefinition, readDefinition } from "./definition.ts";
@@ -51,6 +52,15 @@ export interface IssuedCredential<S extends Schema = Schema> extends Credential<
   readonly version: 1;
   /** The blind signature, in base64url. */
   readonly signature: string;
+  /** If it can be revoked: its witness for the time before any revocation, in base64url. */
+  readonly witness?: string;
+}
+
+/** A credential with what proves it. */
+export interface Held {
+  credential: Credential;
+  signature: Uint8Array;
+  witness?: string;
 }
 
 const CREDENTIAL_FIELDS = ["id", "issuer", "attributes", "expires"];
@@ -97,10 +107,18 @@ export function readCredentialRequest(value: unknown): CredentialRequest {
 export function readSigned(
   value: unknown,
   kind: "issued-credential" | "credential",
-): { credential: Credential; signature: Uint8Array } {
-  const fields = readDocument(value, kind, [...CREDENTIAL_FIELDS, "signature"]);
+): Held {
+  const { signature, witness, ...fields } = readDocument(value, kind, [
+    ...CREDENTIAL_FIELDS,
+    "signature",
+    "witness",
+  ]);
+  const credential = readCredential(fields);
+  if (credential.issuer.revocation) readBytes(witness, "The witness", POINT_BYTES);
+  else if (witness !== undefined) throw malformed("The credential has a witness, and cannot be revoked");
   return {
-    credential: readCredential(fields),
-    signature: readBytes(fields.signature, "The signature", PLUS_SIGNATURE_BYTES),
+    credential,
+    signature: readBytes(signature, "The signature", PLUS_SIGNATURE_BYTES),
+    witness: witness as string | undefined,
   };
 }

@@ -1,13 +1,13 @@
 import { encodeScalar } from "../bbs/group.ts";
 import { decodeBase64Url, encodeBase64Url, hexToBytes, randomId } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
-import { canonicalBytes, parseJson } from "../internal/json.ts";
-import { readDocument, readId, readObject, readString } from "../internal/shape.ts";
-import type { SecretHandle } from "../vault/types.ts";
+import { canonicalBytes, digestOf, parseJson } from "../internal/json.ts";
+import { readBoolean, readDocument, readId, readObject, readString } from "../internal/shape.ts";
+import type { SecretHandle, SecretType } from "../vault/types.ts";
 import { readAttributes } from "./attributes.ts";
 import { endOfMonthNextYear, readFutureDay } from "../internal/day.ts";
 import { type IssuerDefinition, makeDefinition, readDefinition } from "./definition.ts";
-import { scalarsBySlot } from "./encoding.ts";
+import { signedScalars } from "./encoding.ts";
 import {
   type Credential,
   credentialOf,
@@ -17,6 +17,8 @@ import {
   readOffer,
 } from "./issuance.ts";
 import { timeAfter } from "./lifetime.ts";
+import { Ledger, type RevocationSecrets } from "./revocation/ledger.ts";
+import type { Status } from "./revocation/status.ts";
 import { type Attributes, readSchema, type Schema } from "./schema.ts";
 import { openStorage, type StorageOptions } from "../vault/storage.ts";
 
@@ -41,21 +43,59 @@ export interface Issuer<S extends Schema = Schema> {
    * Fails with `unknown_issuer`, `unknown_offer` (used or lapsed) or `bad_proof`.
    */
   issue(request: unknown): Promise<IssuedCredential<S>>;
+  /**
+   * Revokes the credential with this id for good, and gives a status that lists it. Harmless to repeat. Fails
+   * with `not_found`, or with `not_permitted` if the issuer is not revocable.
+   */
+  revoke(id: string): Promise<Status>;
+  /** What is revoked now, dated within the last minute. Publish it again as often as verifiers want it fresh. */
+  status(): Promise<Status>;
 }
 
-/** Makes an issuer with a new key. */
-export async function createIssuer<const S extends Schema>(
-  options: { schema: S } & StorageOptions,
-): Promise<Issuer<S>> {
+/** Options of `createIssuer`. */
+export interface IssuerOptions<S extends Schema = Schema> extends StorageOptions {
+  /** What it signs. */
+  schema: S;
+  /** Whether its credentials can be revoked. Every request for them then needs a status. */
+  revocable?: boolean;
+  /** With a name, each call with the same vault, schema and `revocable` gives the same issuer. */
+  name?: string;
+}
+
+interface Secrets extends Partial<RevocationSecrets> {
+  key: SecretHandle;
+}
+
+const DEFINITIONS = "definition/";
+
+/** Makes an issuer with new keys, unless `name` finds those of an earlier call. */
+export async function createIssuer<const S extends Schema>(options: IssuerOptions<S>): Promise<Issuer<S>> {
   const schema = readSchema(options.schema) as S;
+  const revocable = readBoolean(options.revocable ?? false, '"revocable"');
+  const name = options.name === undefined ? undefined : readString(options.name, "The issuer's name");
   const storage = await openStorage(options, "issuer");
-  const key = await storage.vault.generateSecret({ type: "bbs", persistent: true });
-  const definition = makeDefinition(schema, encodeBase64Url(await storage.vault.getPublicKey(key)));
-  await storage.store.set(
-    definition.id,
-    canonicalBytes({ type: "parsimony/issuer", version: 1, definition, key }),
+  async function keyOf(type: SecretType): Promise<[SecretHandle, string]> {
+    const key =
+      await (name === undefined
+        ? storage.vault.generateSecret({ type, persistent: true })
+        : storage.vault.ensureSecret(`parsimony/issuer/${type}/${digestOf({ name, schema, revocable })}`, {
+          type,
+        }));
+    return [key, encodeBase64Url(await storage.vault.getPublicKey(key))];
+  }
+  const [key, publicKey] = await keyOf("bbs");
+  const [accumulator, status] = revocable ? [await keyOf("accumulator"), await keyOf("ed25519")] : [];
+  const secrets = { key, ...accumulator && { accumulatorKey: accumulator[0], statusKey: status![0] } };
+  const definition = makeDefinition(
+    schema,
+    publicKey,
+    accumulator && { accumulatorKey: accumulator[1], statusKey: status![1] },
   );
-  return issuerFor(definition, key, storage);
+  await storage.store.create(
+    DEFINITIONS + definition.id,
+    canonicalBytes({ type: "parsimony/issuer", version: 1, definition, ...secrets }),
+  );
+  return issuerFor(definition, secrets, storage);
 }
 
 /** Opens an issuer made earlier with this vault and store, by its definition or the definition's id. */
@@ -65,22 +105,36 @@ export async function openIssuer<S extends Schema = Schema>(
   const id = typeof options.definition === "string"
     ? readId(options.definition, "An issuer's id", 64)
     : readDefinition(options.definition).id;
+  return await loadIssuer(id, await openStorage(options, "issuer")) as unknown as Issuer<S>;
+}
+
+/** Every issuer that was made with this vault and store. */
+export async function listIssuers(options: StorageOptions): Promise<Issuer[]> {
   const storage = await openStorage(options, "issuer");
-  const record = await storage.store.get(id);
+  const keys = (await storage.store.list(DEFINITIONS)).sort();
+  return Promise.all(keys.map((key) => loadIssuer(key.slice(DEFINITIONS.length), storage)));
+}
+
+async function loadIssuer(id: string, storage: Required<StorageOptions>): Promise<Issuer> {
+  const record = await storage.store.get(DEFINITIONS + id);
   if (!record) throw new ParsimonyError("unknown_issuer", `The key of issuer ${id} is not in this vault`);
-  const { definition, key } = readDocument(parseJson(record, "The issuer"), "issuer", ["definition", "key"]);
-  return issuerFor(
-    readDefinition(definition) as IssuerDefinition<S>,
-    readString(key, "The key's handle"),
-    storage,
-  );
+  const names = ["definition", "key", "accumulatorKey", "statusKey"];
+  const fields = readDocument(parseJson(record, "The issuer"), "issuer", names);
+  // The record was sealed, so the handles are our own.
+  return issuerFor(readDefinition(fields.definition), fields as unknown as Secrets, storage);
 }
 
 function issuerFor<S extends Schema>(
   definition: IssuerDefinition<S>,
-  key: SecretHandle,
-  { vault, store, clock }: Required<StorageOptions>,
+  secrets: Secrets,
+  storage: Required<StorageOptions>,
 ): Issuer<S> {
+  const { vault, store, clock } = storage;
+  const ledger = definition.revocation && new Ledger(definition.id, secrets as RevocationSecrets, storage);
+  function revocable(): Ledger {
+    if (ledger) return ledger;
+    throw new ParsimonyError("not_permitted", `Issuer ${definition.id} was not made revocable`);
+  }
   const offerKey = (id: string): string => `${definition.id}/offer/${id}`;
   const unknownOffer = (): ParsimonyError =>
     new ParsimonyError(
@@ -117,19 +171,28 @@ function issuerFor<S extends Schema>(
       const offer = record && readOffer(parseJson(record, "The offer"));
       if (!offer || Date.parse(offer.validUntil) <= clock()) throw unknownOffer();
       const signature = await vault.bbsBlindSign({
-        key,
+        key: secrets.key,
         header: hexToBytes(definition.id),
-        scalars: [null, ...Array.from(scalarsBySlot(definition.schema, offer).values(), encodeScalar)],
+        scalars: [null, ...signedScalars(offer).map(encodeScalar)],
         context: decodeBase64Url(request.context, "The context"),
         nonce: hexToBytes(offer.id),
       });
+      const witness = await ledger?.enrol(offer.id);
       if (!await store.take(offerKey(offer.id))) throw unknownOffer();
       return {
         type: "parsimony/issued-credential",
         version: 1,
         ...credentialOf(offer) as unknown as Credential<S>,
         signature: encodeBase64Url(signature),
+        ...witness && { witness },
       };
     },
+
+    async revoke(id) {
+      await revocable().revoke(readId(id, "A credential's id"));
+      return revocable().status();
+    },
+
+    status: async () => await revocable().status(),
   };
 }

@@ -22,9 +22,22 @@ export {
   type Offer,
   readCredentialRequest,
 } from "./issuance.ts";
-export { createIssuer, type Issuer, type OfferOptions, openIssuer } from "./issuer.ts";
+export {
+  createIssuer,
+  type Issuer,
+  type IssuerOptions,
+  listIssuers,
+  type OfferOptions,
+  openIssuer,
+} from "./issuer.ts";
 export type { Proof } from "./proof.ts";
-export { type CheckedQueries, type CredentialQuery, type ProofRequest, readRequest } from "./request.ts";
+export {
+  type CheckedQueries,
+  type CredentialQuery,
+  type ProofRequest,
+  readRequest,
+  type Requirements,
+} from "./request.ts";
 export {
   type Attributes,
   type AttributeType,
@@ -34,8 +47,20 @@ export {
   type ValueType,
 } from "./schema.ts";
 export type { StorageOptions } from "../vault/storage.ts";
-export { createVerifier, type VerifiedCredential, type Verifier, type VerifierOptions } from "./verifier.ts";
+export {
+  createVerifier,
+  type RequestOptions,
+  type Verified,
+  type VerifiedCredential,
+  type Verifier,
+  type VerifierOptions,
+} from "./verifier.ts";
 export { openWallet, type PresentOptions, type Wallet } from "./wallet.ts";
 export { findIssuers, vouchForIssuer } from "./vouch.ts";
 export { issuerWorker, obtainCredential } from "./exchange.ts";
-export { asksAtMost, createGate, enterGate, type GateOptions, type VisitOptions } from "./gate.ts";
+export { createGate, enterGate, type GateOptions, type VisitOptions } from "./gate.ts";
+export type { AttributeReference, Bounds } from "./conditions.ts";
+export { asksAtMost, describeRequest } from "./consent.ts";
+export { fetchStatus, publishStatus } from "./revocation/registry.ts";
+export { readStatus, type Revocation, type Status, type StatusSummary } from "./revocation/status.ts";
+export type { Progress } from "./revocation/witnesses.ts";

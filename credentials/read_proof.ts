@@ -1,27 +1,29 @@
-// The verifier's checks that need no state.
-import { Reader } from "../bbs/group.ts";
-import { pairingsHold } from "../bbs/pairing.ts";
-import { openProof } from "../bbs/proof.ts";
+// Reads a proof as an answer to a request, before any arithmetic.
+import { POINT_BYTES } from "../bbs/group.ts";
 import { ParsimonyError } from "../internal/errors.ts";
 import { MAX_REQUEST_CREDENTIALS } from "../internal/limits.ts";
 import { malformed, readArray, readBytes, readDocument, readId, readObject } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { readAttributes } from "./attributes.ts";
 import { readDay } from "../internal/day.ts";
-import { LINK_SLOT, scalarsBySlot, settingOf } from "./encoding.ts";
-import { challengeFor, proofBytesFor } from "./proof.ts";
-import { type CheckedRequest, type CredentialQuery, readAudience } from "./request.ts";
+import { type CheckedQuery, type CheckedRequest, readAudience } from "./request.ts";
 import type { Attributes } from "./schema.ts";
+import { proofBytesFor } from "./statement.ts";
 
-export interface Shown {
+interface Shown {
   issuer: string;
   claims: Attributes;
-  expires: string;
+  expires?: string;
 }
 
-/** Reads a proof as an answer to `request`. What it shows is not yet proved. */
-export function readProof(value: unknown, request: CheckedRequest): { shown: Shown[]; bytes: Uint8Array } {
-  const fields = readDocument(value, "proof", ["audience", "challenge", "credentials", "proof"]);
+/** What a proof shows, which is not yet proved, and the bytes that should prove it. */
+export interface Claimed {
+  shown: { credentials: Shown[]; pseudonym?: string };
+  bytes: Uint8Array;
+}
+
+export function readProof(value: unknown, request: CheckedRequest): Claimed {
+  const fields = readDocument(value, "proof", ["audience", "challenge", "credentials", "pseudonym", "proof"]);
   const audience = readAudience(fields.audience);
   if (audience !== request.audience) {
     throw new ParsimonyError(
@@ -40,15 +42,18 @@ export function readProof(value: unknown, request: CheckedRequest): { shown: Sho
   if (readId(fields.challenge, "The challenge") !== request.challenge) {
     throw new ParsimonyError("wrong_challenge", "The proof answers another request");
   }
+  const credentials = request.credentials.map((query, i) => readShown(entries[i], query));
+  checkAsked(request.pseudonym, fields.pseudonym, "a pseudonym");
+  if (request.pseudonym) readBytes(fields.pseudonym, "The pseudonym", POINT_BYTES);
   return {
-    shown: request.credentials.map((query, i) => readShown(entries[i], query)),
+    shown: { credentials, ...request.pseudonym && { pseudonym: fields.pseudonym as string } },
     bytes: readBytes(fields.proof, `The "proof" field`, proofBytesFor(request)),
   };
 }
 
 function readShown(
   entry: Record<string, unknown> | undefined,
-  { issuer, reveal }: Required<CredentialQuery>,
+  { issuer, reveal, showExpiry }: CheckedQuery,
 ): Shown {
   if (!entry) {
     throw new ParsimonyError("missing_claim", `The proof lacks the ${quote(issuer.schema.name)} credential`);
@@ -61,31 +66,17 @@ function readShown(
   if (Object.keys(revealed).length > reveal.length) {
     throw malformed("The proof reveals an attribute that was not asked for");
   }
+  checkAsked(showExpiry, entry.expires, "the expiry");
   return {
     issuer: issuer.id,
     claims: readAttributes(issuer.schema, revealed, reveal),
-    expires: readDay(entry.expires, "The expiry"),
+    ...showExpiry && { expires: readDay(entry.expires, "The expiry") },
   };
 }
 
-/** Tells whether one holder has the issuers' signatures on all that is shown. */
-export function proofHolds(
-  request: CheckedRequest,
-  shown: readonly Shown[],
-  bytes: Uint8Array,
-  handshake?: Uint8Array,
-): boolean {
-  const reader = new Reader(bytes, proofBytesFor(request), "The proof");
-  const challenge = reader.scalar();
-  const openings = request.credentials.map(({ issuer, reveal }, i) => {
-    const disclosed = scalarsBySlot(
-      issuer.schema,
-      { attributes: shown[i].claims, expires: shown[i].expires },
-      reveal,
-    );
-    return openProof(settingOf(issuer), reader, disclosed, challenge);
-  });
-  return challengeFor(request, openings.map(({ statement }) => statement), handshake) === challenge &&
-    new Set(openings.map(({ responses }) => responses.get(LINK_SLOT))).size === 1 &&
-    pairingsHold(openings.map(({ pairing }) => pairing));
+function checkAsked(asked: boolean, value: unknown, what: string): void {
+  if (asked && value === undefined) {
+    throw new ParsimonyError("missing_claim", `The proof does not show ${what}`);
+  }
+  if (!asked && value !== undefined) throw malformed(`The proof shows ${what}, which was not asked for`);
 }

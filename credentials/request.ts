@@ -1,18 +1,27 @@
 // What a verifier asks for.
-import { MAX_ATTRIBUTES, MAX_AUDIENCE_LENGTH, MAX_REQUEST_CREDENTIALS } from "../internal/limits.ts";
+import { readDay } from "../internal/day.ts";
+import {
+  MAX_ATTRIBUTES,
+  MAX_AUDIENCE_LENGTH,
+  MAX_REQUEST_BOUNDS,
+  MAX_REQUEST_CREDENTIALS,
+} from "../internal/limits.ts";
 import {
   checkLimit,
   malformed,
   readArray,
+  readBoolean,
   readDocument,
   readId,
   readObject,
   readString,
 } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
+import { type AttributeReference, type Bounds, conditionsOf, readEqual, readWhere } from "./conditions.ts";
 import { type IssuerDefinition, readDefinition } from "./definition.ts";
 import { readTime } from "./lifetime.ts";
-import { typeOf } from "./schema.ts";
+import { readSummary, type StatusSummary } from "./revocation/status.ts";
+import { type AttributeValue, typeOf } from "./schema.ts";
 
 /** Asks for one credential. */
 export interface CredentialQuery {
@@ -20,15 +29,36 @@ export interface CredentialQuery {
   readonly issuer: IssuerDefinition;
   /** The attributes to show. All others stay hidden. */
   readonly reveal?: readonly string[];
+  /** Bounds to prove on integers and dates, such as `{ born: { "<=": "2008-12-31" } }`. */
+  readonly where?: { readonly [name: string]: Bounds | undefined };
+  /** Shows the expiry date, which is faster than proving that it has not passed, and tells more. */
+  readonly showExpiry?: boolean;
 }
 
-/** Holds each query to the attribute names of its own schema. */
+/** Holds each query to the attribute names and types of its own schema. */
 export type CheckedQueries<Q extends readonly CredentialQuery[]> = {
-  readonly [I in keyof Q]: {
-    readonly issuer: IssuerDefinition;
-    readonly reveal?: readonly (keyof Q[I]["issuer"]["schema"]["attributes"])[];
-  };
+  readonly [I in keyof Q]: Q[I]["issuer"]["schema"]["attributes"] extends infer A ? {
+      readonly issuer: IssuerDefinition;
+      readonly reveal?: readonly (keyof A)[];
+      readonly where?: string extends keyof A ? CredentialQuery["where"] : {
+        readonly [N in keyof Q[I]["where"]]: N extends keyof A
+          ? A[N] extends `${"integer" | "date"}${string}` ? Bounds<AttributeValue<A[N]>> : never
+          : never;
+      };
+      readonly showExpiry?: boolean;
+    }
+    : never;
 };
+
+/** What a verifier or a gate asks for. */
+export interface Requirements<Q extends readonly CredentialQuery[] = readonly CredentialQuery[]> {
+  /** The credentials, which one holder must have all of. */
+  readonly credentials: Q & CheckedQueries<Q>;
+  /** Pairs of hidden attributes to prove equal. They have one type, and are not optional. */
+  readonly equal?: readonly (readonly [AttributeReference, AttributeReference])[];
+  /** Asks for a value that is the same each time this holder comes to this audience, and nowhere else. */
+  readonly pseudonym?: boolean;
+}
 
 /** From verifier to holder. Plain JSON. */
 export interface ProofRequest<Q extends readonly CredentialQuery[] = readonly CredentialQuery[]> {
@@ -42,11 +72,20 @@ export interface ProofRequest<Q extends readonly CredentialQuery[] = readonly Cr
   readonly challenge: string;
   /** When the challenge lapses. */
   readonly validUntil: string;
+  /** The day on which the credentials must be valid: the verifier's today, in UTC. */
+  readonly day: string;
   /** What is asked for. One holder must have them all. */
   readonly credentials: Q;
+  /** Pairs of hidden attributes to prove equal. */
+  readonly equal: readonly (readonly [AttributeReference, AttributeReference])[];
+  /** Whether it asks for a pseudonym. */
+  readonly pseudonym: boolean;
+  /** The status to prove against, for each revocable issuer in turn. */
+  readonly statuses: readonly StatusSummary[];
 }
 
-export type CheckedRequest = ProofRequest<Required<CredentialQuery>[]>;
+export type CheckedQuery = Required<CredentialQuery>;
+export type CheckedRequest = ProofRequest<CheckedQuery[]>;
 
 /** Checks the form of a request that came as JSON. */
 export function readRequest(value: unknown): ProofRequest {
@@ -54,7 +93,32 @@ export function readRequest(value: unknown): ProofRequest {
 }
 
 export function checkRequest(value: unknown): CheckedRequest {
-  const fields = readDocument(value, "proof-request", ["audience", "challenge", "validUntil", "credentials"]);
+  const fields = readDocument(value, "proof-request", [
+    "audience",
+    "challenge",
+    "validUntil",
+    "day",
+    "credentials",
+    "equal",
+    "pseudonym",
+    "statuses",
+  ]);
+  const requirements = readRequirements(fields);
+  return {
+    type: "parsimony/proof-request",
+    version: 1,
+    audience: readAudience(fields.audience),
+    challenge: readId(fields.challenge, "The challenge"),
+    validUntil: readTime(fields.validUntil, `The request's "validUntil"`),
+    day: readDay(fields.day, `The request's "day"`),
+    ...requirements,
+    statuses: readStatuses(requirements.credentials, fields.statuses),
+  };
+}
+
+export function readRequirements(
+  fields: Partial<Record<keyof Requirements, unknown>>,
+): Pick<CheckedRequest, keyof Requirements> {
   const credentials = readArray(fields.credentials, `the request's "credentials"`, MAX_REQUEST_CREDENTIALS)
     .map(readQuery);
   if (credentials.length === 0) throw malformed("A request must ask for at least one credential");
@@ -63,14 +127,28 @@ export function checkRequest(value: unknown): CheckedRequest {
   }
   const attributes = credentials.flatMap(({ issuer }) => Object.keys(issuer.schema.attributes));
   checkLimit(attributes.length, MAX_ATTRIBUTES, "attributes in the request's schemas");
+  const bounds = credentials.flatMap(({ where }) => conditionsOf(where));
+  checkLimit(bounds.length, MAX_REQUEST_BOUNDS, "bounds in the request");
   return {
-    type: "parsimony/proof-request",
-    version: 1,
-    audience: readAudience(fields.audience),
-    challenge: readId(fields.challenge, "The challenge"),
-    validUntil: readTime(fields.validUntil, `The request's "validUntil"`),
     credentials,
+    equal: readEqual(credentials, fields.equal ?? []),
+    pseudonym: readBoolean(fields.pseudonym ?? false, '"pseudonym"'),
   };
+}
+
+function readStatuses(credentials: readonly CheckedQuery[], value: unknown): StatusSummary[] {
+  const given = readArray(value, `the request's "statuses"`, MAX_REQUEST_CREDENTIALS).map(readSummary);
+  const statuses = credentials.filter(({ issuer }) => issuer.revocation).map(({ issuer }) => {
+    const status = given.find((status) => status.issuer === issuer.id);
+    if (status) return status;
+    throw malformed(
+      `${quote(issuer.schema.name)} credentials can be revoked, so the request needs their issuer's status`,
+    );
+  });
+  if (given.length > statuses.length) {
+    throw malformed("A request takes one status for each revocable issuer, and no more");
+  }
+  return statuses;
 }
 
 export function readAudience(value: unknown): string {
@@ -79,8 +157,8 @@ export function readAudience(value: unknown): string {
   return audience;
 }
 
-function readQuery(value: unknown): Required<CredentialQuery> {
-  const fields = readObject(value, "A requested credential", ["issuer", "reveal"]);
+function readQuery(value: unknown): CheckedQuery {
+  const fields = readObject(value, "A requested credential", ["issuer", "reveal", "where", "showExpiry"]);
   const issuer = readDefinition(fields.issuer);
   const reveal = new Set<string>();
   for (const entry of readArray(fields.reveal ?? [], '"reveal"', MAX_ATTRIBUTES)) {
@@ -89,5 +167,10 @@ function readQuery(value: unknown): Required<CredentialQuery> {
     if (reveal.has(name)) throw malformed(`${quote(name)} is to be revealed twice`);
     reveal.add(name);
   }
-  return { issuer, reveal: [...reveal] };
+  return {
+    issuer,
+    reveal: [...reveal],
+    where: readWhere(issuer.schema, fields.where ?? {}),
+    showExpiry: readBoolean(fields.showExpiry ?? false, '"showExpiry"'),
+  };
 }

@@ -5,28 +5,39 @@ import { ParsimonyError } from "../internal/errors.ts";
 import { canonicalBytes, digestOf, parseJson } from "../internal/json.ts";
 import { readBytes, readDocument, readId } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
-import { dayOf } from "../internal/day.ts";
-import type { IssuerDefinition } from "./definition.ts";
+import { dayNumber, dayOf } from "../internal/day.ts";
+import { choose } from "./choose.ts";
 import { LINK_SLOT, settingOf } from "./encoding.ts";
 import {
   type Credential,
   credentialOf,
   type CredentialRequest,
+  type Held,
   readCredentialRequest,
   readOffer,
   readSigned,
 } from "./issuance.ts";
 import { withLinkSecret } from "./link_secret.ts";
-import { type Bound, HANDSHAKE, type Proof } from "./proof.ts";
-import { type Held, isSigned, prove } from "./prove.ts";
+import { HANDSHAKE, type OnChannel, type Proof } from "./proof.ts";
+import { type Chosen, commit, isSigned, respond } from "./prove.ts";
 import { checkRequest, readAudience } from "./request.ts";
+import { checkStatus, readStatus, valueAfter } from "./revocation/status.ts";
+import {
+  checkWitness,
+  decodeWitness,
+  forgetWitness,
+  isRevoked,
+  learnStatus,
+  type Progress,
+  witnessFor,
+} from "./revocation/witnesses.ts";
 import { openStorage, type StorageOptions } from "../vault/storage.ts";
 
 /** Options of `Wallet.present`. */
 export interface PresentOptions {
   /** Whom you believe that you are talking to. A request for anyone else is refused. */
   audience: string;
-  /** Ids of credentials to prefer. Otherwise the one that expires last answers for each issuer. */
+  /** Ids of credentials to use. Otherwise, of those that meet the request, the one that expires last answers. */
   use?: readonly string[];
 }
 
@@ -42,7 +53,15 @@ export interface Wallet {
   get(id: string): Promise<Credential>;
   /** Removes a credential for good, or fails with `not_found`. */
   delete(id: string): Promise<void>;
-  /** Proves what a request asks. Fails with `wrong_audience`, `no_matching_credential` or `expired`. */
+  /**
+   * Takes in a revocable issuer's status, after which the wallet can prove against it and all earlier ones.
+   * Fails with `unknown_issuer` or `bad_signature`, and then has changed nothing.
+   */
+  update(status: unknown, options?: { onProgress?: Progress }): Promise<void>;
+  /**
+   * Proves what a request asks. Fails with `wrong_audience`, `wrong_day`, `no_matching_credential`, `expired`,
+   * `condition_not_met`, `credential_revoked`, or `stale_status` if it needs an `update` first.
+   */
   present(request: unknown, options: PresentOptions): Promise<Proof>;
 }
 
@@ -90,9 +109,9 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
   return {
     async request(value) {
       const offer = readOffer(value);
-      const record = await withLinkSecret(vault, secret, async (link) => {
+      const record = await withLinkSecret(vault, { secret }, async (link) => {
         const hidden = new Map([[LINK_SLOT, link.signed]]);
-        const { blinding, challenge, respond } = commitBlind(
+        const blind = commitBlind(
           settingOf(offer.issuer),
           hidden,
           hexToBytes(offer.id),
@@ -102,13 +121,13 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
           version: 1,
           issuer: offer.issuer.id,
           offer: offer.id,
-          context: encodeBase64Url(respond(await link.respond(challenge))),
+          context: encodeBase64Url(blind.respond(await link.respond(blind.challenge))),
         };
         return {
           type: "parsimony/pending-credential",
           version: 1,
           request,
-          blinding: encodeBase64Url(blinding),
+          blinding: encodeBase64Url(blind.blinding),
         };
       });
       // An earlier request may be with the issuer already, so its blinding must stay.
@@ -117,7 +136,7 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
     },
 
     async accept(value) {
-      const { credential, signature: blind } = readSigned(value, "issued-credential");
+      const { credential, signature: blind, witness } = readSigned(value, "issued-credential");
       const pending = await loadPending(credential);
       if (!pending) {
         if (await alreadyHeld(credential)) return credential;
@@ -129,17 +148,21 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
           : new ParsimonyError("unknown_offer", "This wallet did not request that credential");
       }
       const signature = unblindSignature(blind, readBytes(pending.blinding, "The blinding", SCALAR_BYTES));
-      if (!await withLinkSecret(vault, secret, (link) => isSigned({ credential, signature }, link.signed))) {
+      if (
+        !await withLinkSecret(vault, { secret }, (link) => isSigned({ credential, signature }, link.signed))
+      ) {
         throw new ParsimonyError(
           "bad_signature",
           "The credential's signature is wrong, or was made for another holder",
         );
       }
+      if (witness) checkWitness({ credential, signature }, decodeWitness(witness), valueAfter([], 0));
       const record = {
         type: "parsimony/credential",
         version: 1,
         ...credential,
         signature: encodeBase64Url(signature),
+        ...witness && { witness },
       };
       if (!await store.create(heldKey(credential.id), canonicalBytes(record))) await alreadyHeld(credential);
       await store.take(pendingKey(credential));
@@ -156,6 +179,14 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
 
     async delete(id) {
       if (!await store.take(heldKey(id))) throw notFound(id);
+      await forgetWitness(store, id);
+    },
+
+    async update(value, { onProgress } = {}) {
+      const status = readStatus(value);
+      const held = (await loadAll()).filter(({ credential }) => credential.issuer.id === status.issuer);
+      checkStatus(status, held.map(({ credential }) => credential.issuer), "of a credential in this wallet");
+      await learnStatus(store, held, status, onProgress);
     },
 
     async present(value, options) {
@@ -167,38 +198,28 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
           `The request is for ${quote(request.audience)}, not ${quote(audience)}`,
         );
       }
-      const all = await loadAll();
-      const use = options.use ?? [];
-      const chosen = request.credentials.map(({ issuer }) => choose(all, issuer, use, dayOf(clock())));
-      const unused = use.find((id) => !chosen.some(({ credential }) => credential.id === id));
-      if (unused !== undefined) {
-        throw new ParsimonyError(
-          "no_matching_credential",
-          `No credential ${quote(unused)} can answer this request`,
-        );
+      const today = dayOf(clock());
+      // A verifier that could choose the day could search for the expiry date.
+      if (Math.abs(dayNumber(request.day) - dayNumber(today)) > 1) {
+        throw new ParsimonyError("wrong_day", `The request is for ${request.day}, and today is ${today}`);
       }
+      const all = (await loadAll()).filter(({ credential }) =>
+        request.credentials.some(({ issuer }) => issuer.id === credential.issuer.id)
+      );
+      const revoked = new Set<Held>();
+      for (const held of all) if (await isRevoked(store, held)) revoked.add(held);
+      const day = request.day > today ? request.day : today;
+      const chosen: Chosen[] = [];
+      for (const held of choose(all, request, { use: options.use ?? [], day, revoked })) {
+        const status = request.statuses.find(({ issuer }) => issuer === held.credential.issuer.id);
+        chosen.push({ held, witness: status && await witnessFor(store, held, status) });
+      }
+      const handshake = (options as OnChannel)[HANDSHAKE];
       return withLinkSecret(
         vault,
-        secret,
-        (link) => prove(request, chosen, link, (options as Bound)[HANDSHAKE]),
+        { secret, scope: request.pseudonym ? audience : undefined },
+        (link) => respond(request, chosen, commit(request, chosen, link.signed), link, handshake),
       );
     },
   };
-}
-
-function choose(all: readonly Held[], issuer: IssuerDefinition, use: readonly string[], today: string): Held {
-  const name = quote(issuer.schema.name);
-  const candidates = all.filter(({ credential }) => credential.issuer.id === issuer.id)
-    .sort((a, b) => Date.parse(b.credential.expires) - Date.parse(a.credential.expires));
-  const held = candidates.find(({ credential }) => use.includes(credential.id)) ?? candidates[0];
-  if (!held) {
-    throw new ParsimonyError(
-      "no_matching_credential",
-      `This wallet has no ${name} credential from issuer ${issuer.id}`,
-    );
-  }
-  if (held.credential.expires < today) {
-    throw new ParsimonyError("expired", `The ${name} credential expired after ${held.credential.expires}`);
-  }
-  return held;
 }

@@ -25,6 +25,10 @@ export const MAX_ATTRIBUTE_TEXT = 1_048_576;
 export const MAX_AUDIENCE_LENGTH = 1_024;
 /** Credentials in one request. */
 export const MAX_REQUEST_CREDENTIALS = 8;
+/** Bounds in one request besides expiry, and likewise equalities. */
+export const MAX_REQUEST_BOUNDS = 16;
+/** Revocations in one status. */
+export const MAX_REVOCATIONS = 1_000_000;
 /** Milliseconds that an offer or a challenge may stay open (366 days). */
 export const MAX_LIFETIME_MS = 31_622_400_000;
 

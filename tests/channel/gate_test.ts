@@ -1,5 +1,7 @@
 import { asksAtMost, issuerWorker, obtainCredential } from "../../credentials/mod.ts";
 import { HANDSHAKE } from "../../credentials/proof.ts";
+import { receiveStatus, sendStatus } from "../../credentials/revocation/transfer.ts";
+import { Queue } from "../../internal/queue.ts";
 import { bytesToHex } from "../../internal/bytes.ts";
 import {
   createChannel,
@@ -12,7 +14,7 @@ import {
 } from "../../mod.ts";
 import { issueTo, permit, values } from "../credentials/support.ts";
 import { networkTest } from "../routing/support.ts";
-import { assert, assertCode } from "../support/harness.ts";
+import { assert, assertCode, test } from "../support/harness.ts";
 
 async function gated(newNode) {
   const [server, client, entity] = [newNode(), newNode(), await openEntity()];
@@ -137,4 +139,60 @@ networkTest("issuing over a channel: the issuer chooses by the authenticated pee
     ], { wallet });
   await assertCode(obtain(undefined), "refused");
   assert.deepEqual((await obtain(friend)).attributes, values);
+});
+
+networkTest(
+  "gate: it proves bounds and a pseudonym, and a revocation needs no restart",
+  async ({ newNode }) => {
+    const [server, client, entity] = [newNode(), newNode(), await openEntity()];
+    const issuer = await createIssuer({ schema: permit, revocable: true });
+    const [ada, bo] = [await openWallet(), await openWallet()];
+    await issueTo(ada, issuer);
+    const { id } = await issueTo(bo, issuer);
+    let status = await issuer.status();
+    const first = status;
+    const credentials = [{ issuer: issuer.definition, where: { born: { "<": "2000-01-01" } } }];
+    await assertCode(createGate(server, { entity, credentials }), "malformed", /status/);
+    await createGate(server, {
+      entity,
+      credentials,
+      pseudonym: true,
+      statuses: () => [status],
+      exposeTo: ["memory"],
+    });
+    await server.startWorker("door", {
+      handleMessage: (message, context) => context.reply(message, message.peer.proved.pseudonym),
+    }, { exposeTo: ["secure"] });
+    const { url } = await server.listen("memory://gate");
+    async function visit(wallet) {
+      const channel = await enterGate(client, [url, "secure"], {
+        wallet,
+        trust: entity.did,
+        consent: () => true,
+      });
+      return client.request([channel.address, "door"], "");
+    }
+    const known = await visit(ada);
+    assert.notEqual(await visit(bo), known);
+    status = await issuer.revoke(id);
+    await assertCode(visit(bo), "credential_revoked");
+    assert.equal(await visit(ada), known);
+    status = first;
+    await assertCode(visit(ada), "refused");
+  },
+);
+
+test("gate: a status too long for one message travels in pages", async () => {
+  const empty = await (await createIssuer({ schema: permit, revocable: true })).status();
+  const revocation = (_, i) => ({ element: `${String(i).padStart(42, "0")}A`, accumulator: "A".repeat(64) });
+  const status = { ...empty, revoked: Array.from({ length: 16_385 }, revocation) };
+  const [up, down] = [new Queue(Infinity), new Queue(Infinity)];
+  const side = (to, from) => ({ send: (value) => to.push(value), receive: () => from.take() });
+  const [, received] = await Promise.all([
+    sendStatus(side(down, up), status),
+    receiveStatus(side(up, down), { ...empty, count: 16_385 }),
+  ]);
+  assert.deepEqual(received, status);
+  down.push(empty);
+  await assertCode(receiveStatus(side(up, down), { ...empty, count: 1 }), "malformed", /another status/);
 });

@@ -1,32 +1,11 @@
-import { encodeScalar } from "../../bbs/group.ts";
-import { readSigned } from "../../credentials/issuance.ts";
-import { withLinkSecret } from "../../credentials/link_secret.ts";
-import { challengeFor } from "../../credentials/proof.ts";
-import { commitCredential, prove } from "../../credentials/prove.ts";
-import { openStorage } from "../../vault/storage.ts";
-import { bytesToHex, concatBytes, decodeBase64Url, encodeBase64Url } from "../../internal/bytes.ts";
-import { parseJson } from "../../internal/json.ts";
+import { bytesToHex, decodeBase64Url } from "../../internal/bytes.ts";
 import { createVault, createVerifier, openWallet } from "../../mod.ts";
 import { assert, assertCode, test } from "../support/harness.ts";
-import { audience, issueTo, parties, values } from "./support.ts";
-
-async function holder(options) {
-  const all = await parties();
-  const { id } = await issueTo(all.wallet, all.issuer, values, options);
-  const { store } = await openStorage(all.holding, "wallet");
-  const held = readSigned(parseJson(await store.get(`credential/${id}`), "credential"), "credential");
-  const withLink = async (use, vault = all.holding.vault) =>
-    withLinkSecret(
-      vault,
-      await vault.ensureSecret("parsimony/wallet/link-secret", { type: "link-secret" }),
-      use,
-    );
-  return { ...all, held, withLink };
-}
+import { audience, holder, issueTo, parties, values } from "./support.ts";
 
 test("proof: each failure has its code, and none spends the challenge", async () => {
   const { issuer, verifier, ask, answer } = await holder();
-  const [request, another] = [await ask(["town", "note"]), await ask(["town", "note"])];
+  const [request, another] = await Promise.all([0, 1].map(() => ask(["town", "note"], { showExpiry: true })));
   const proof = await answer(request);
   const shown = (change) => ({ credentials: [{ ...proof.credentials[0], ...change }] });
   for (
@@ -39,6 +18,8 @@ test("proof: each failure has its code, and none spends the challenge", async ()
       [{ credentials: [proof.credentials[0], proof.credentials[0]] }, "unknown_issuer"],
       [await answer(another), "wrong_challenge"],
       [shown({ revealed: { town: "Tromsø" } }), "missing_claim"],
+      [shown({ expires: undefined }), "missing_claim"],
+      [{ pseudonym: "" }, "malformed"],
       [{ credentials: [] }, "missing_claim"],
       [shown({ revealed: { town: "Oslo", note: null } }), "bad_proof"],
       [shown({ revealed: { town: "Tromsø", note: "" } }), "bad_proof"],
@@ -77,10 +58,10 @@ test("proof: a request that cannot mean what it says is refused when it is made"
 });
 
 test("proof: the wallet checks the audience, and says when it has nothing to show", async () => {
-  const { wallet, issuer, ask } = await holder();
+  const { wallet, issuer, ask, holding: { clock } } = await holder();
   const request = await ask(["town"]);
   await assertCode(wallet.present(request, { audience: "shop.example" }), "wrong_audience");
-  await assertCode((await openWallet()).present(request, { audience }), "no_matching_credential");
+  await assertCode((await openWallet({ clock })).present(request, { audience }), "no_matching_credential");
   await assertCode(wallet.present(request, { audience, use: ["0".repeat(32)] }), "no_matching_credential");
   const { id } = await issueTo(wallet, issuer, { ...values, town: "Oslo" }, { expires: "2031-03-01" });
   const townShown = async (use) =>
@@ -88,65 +69,71 @@ test("proof: the wallet checks the audience, and says when it has nothing to sho
   assert.deepEqual([await townShown([]), await townShown([id])], ["Tromsø", "Oslo"]);
 });
 
-test("proof: a credential is good through its last day", async () => {
-  const { verifier, ask, answer, time, held, withLink } = await holder({ expires: "2031-02-10" });
-  time.now = Date.parse("2031-02-10T23:59:59.999Z");
-  const [early, late] = [await ask([]), await ask([])];
-  await verifier.verify(await answer(early), early);
-  time.now++;
-  await assertCode(answer(late), "expired");
-  await assertCode(verifier.verify(await withLink((link) => prove(late, [held], link)), late), "expired");
+test("proof: a credential is good through its last day, whether that is shown or hidden", async () => {
+  for (const showExpiry of [true, false]) {
+    const { verifier, ask, answer, passes, time, cheat } = await holder({ expires: "2031-02-10" });
+    time.now = Date.parse("2031-02-10T23:59:59.999Z");
+    const [early, slow] = [await ask([], { showExpiry }), await ask([], { showExpiry })];
+    assert.equal((await passes(early)).credentials[0].expires, showExpiry ? "2031-02-10" : undefined);
+    const delayed = await answer(slow);
+    time.now++;
+    await assertCode(verifier.verify(delayed, slow), showExpiry ? "expired" : "wrong_day");
+    const late = await ask([], { showExpiry });
+    await assertCode(answer(late), "expired");
+    await assertCode(verifier.verify(await cheat(late), late), showExpiry ? "expired" : "bad_proof");
+  }
+});
+
+test("proof: the wallet answers only for a day beside its own", async () => {
+  const { ask, answer } = await holder();
+  const request = await ask([]);
+  for (const day of ["2031-02-09", "2031-02-11"]) await answer({ ...request, day });
+  for (const day of ["2031-02-08", "2031-02-12"]) await assertCode(answer({ ...request, day }), "wrong_day");
 });
 
 test("proof: a copied credential is useless without its vault", async () => {
-  const { verifier, ask, held, withLink } = await holder();
+  const { verifier, ask, cheat } = await holder();
   const request = await ask(["town"]);
-  const stolen = await withLink((link) => prove(request, [held], link), createVault());
-  await assertCode(verifier.verify(stolen, request), "bad_proof");
-  await verifier.verify(await withLink((link) => prove(request, [held], link)), request);
+  await assertCode(verifier.verify(await cheat(request, { vault: createVault() }), request), "bad_proof");
+  await verifier.verify(await cheat(request), request);
 });
 
-test("proof: one holder can show two credentials, but two holders cannot pool theirs", async () => {
-  const [ada, bo] = [await holder(), await holder()];
-  const request = await ada.verifier.request({
-    credentials: [ada, bo].map(({ issuer }) => ({ issuer: issuer.definition })),
-  });
-  await issueTo(ada.wallet, bo.issuer);
-  const honest = await ada.answer(request);
-  const pooled = await ada.withLink((adaLink) =>
-    bo.withLink(async (boLink) => {
-      const commitments = [
-        commitCredential(ada.held, [], adaLink.signed),
-        commitCredential(bo.held, [], boLink.signed),
-      ];
-      const c = challengeFor(request, commitments.map(({ statement }) => statement));
-      const responses = [await adaLink.respond(c), await boLink.respond(c)];
-      return concatBytes(encodeScalar(c), ...commitments.map(({ respond }, i) => respond(c, responses[i])));
-    })
-  );
-  await assertCode(ada.verifier.verify({ ...honest, proof: encodeBase64Url(pooled) }, request), "bad_proof");
-  assert.equal((await ada.verifier.verify(honest, request)).credentials.length, 2);
-});
-
-test("proof: two proofs share nothing but the request's fields, the claims and the expiry", async () => {
-  const { issuer, ask, answer, held } = await holder();
-  const request = await ask(["town"]);
+test("proof: two proofs share nothing but the request's fields and the claims", async () => {
+  const { issuer, ask, answer, held } = await holder({ revocable: true });
+  const request = await ask(["town"], { where: { points: { "<": 1 } }, statuses: [await issuer.status()] });
   const pieces = [];
   for (const { proof, ...rest } of [await answer(request), await answer(request)]) {
-    const credentials = [{
-      issuer: issuer.definition.id,
-      revealed: { town: "Tromsø" },
-      expires: "2032-02-29",
-    }];
     assert.deepEqual(rest, {
       type: "parsimony/proof",
       version: 1,
       audience,
       challenge: request.challenge,
-      credentials,
+      credentials: [{ issuer: issuer.definition.id, revealed: { town: "Tromsø" } }],
     });
     pieces.push(...bytesToHex(decodeBase64Url(proof, "proof")).match(/.{16}/g));
   }
-  pieces.push(...bytesToHex(held.signature).match(/.{16}/g));
+  for (const secret of [held.signature, decodeBase64Url(held.witness, "witness")]) {
+    pieces.push(...bytesToHex(secret).match(/.{16}/g));
+  }
   assert.equal(new Set(pieces).size, pieces.length);
+});
+
+test("proof: a batch says which proofs are bad and why, and accepts each challenge once", async () => {
+  const { verifier, ask, answer, cheat } = await holder();
+  const requests = await Promise.all(
+    [0, 1, 0, 0].map((least) => ask(["town"], { where: { points: { ">=": least } } })),
+  );
+  const proofs = [
+    await answer(requests[0]),
+    await cheat(requests[1]),
+    await cheat(requests[2], { vault: createVault() }),
+    await answer(requests[3]),
+  ];
+  const pairs = proofs.map((proof, i) => ({ proof, request: requests[i] }));
+  const results = await verifier.verifyMany([...pairs, pairs[0], { proof: null, request: requests[1] }]);
+  assert.deepEqual(
+    results.map(({ value, reason }) => value?.credentials[0].claims.town ?? reason.code),
+    ["Tromsø", "bad_proof", "bad_proof", "Tromsø", "wrong_challenge", "malformed"],
+  );
+  assert.deepEqual(await verifier.verifyMany([]), []);
 });

@@ -1,4 +1,13 @@
+import { checksHold } from "../../bbs/checks.ts";
+import { equationsOf } from "../../credentials/equations.ts";
+import { readSigned } from "../../credentials/issuance.ts";
+import { withLinkSecret } from "../../credentials/link_secret.ts";
+import { commit, respond } from "../../credentials/prove.ts";
+import { readProof } from "../../credentials/read_proof.ts";
+import { parseJson } from "../../internal/json.ts";
 import { createIssuer, createVault, createVerifier, memoryStore, openWallet } from "../../mod.ts";
+import { openStorage } from "../../vault/storage.ts";
+import { assert, assertCode } from "../support/harness.ts";
 
 export const audience = "pool.example";
 export const permit = {
@@ -12,7 +21,7 @@ export async function issueTo(wallet, issuer, attributes = values, options = {})
 }
 
 /** Three parties on one clock, which a test moves through `time.now`. Their stores never see it move. */
-export async function parties(schema = permit) {
+export async function parties(schema = permit, { revocable } = {}) {
   const time = { now: Date.parse("2031-02-10T12:00:00Z") };
   const storage = () => ({
     vault: createVault(),
@@ -20,11 +29,53 @@ export async function parties(schema = permit) {
     clock: () => time.now,
   });
   const [issuing, holding] = [storage(), storage()];
-  const issuer = await createIssuer({ schema, ...issuing });
+  const issuer = await createIssuer({ schema, revocable, ...issuing });
   const wallet = await openWallet(holding);
   const verifier = createVerifier({ audience, ...storage() });
-  const ask = (reveal, options) =>
-    verifier.request({ credentials: [{ issuer: issuer.definition, reveal }], ...options });
+  const ask = (reveal, { where, showExpiry, ...options } = {}) =>
+    verifier.request({ credentials: [{ issuer: issuer.definition, reveal, where, showExpiry }], ...options });
   const answer = (request) => wallet.present(request, { audience });
-  return { time, issuing, holding, issuer, wallet, verifier, ask, answer };
+  const passes = async (request) =>
+    verifier.verify(JSON.parse(JSON.stringify(await answer(request))), request);
+  return { passes, time, issuing, holding, issuer, wallet, verifier, ask, answer };
+}
+
+/** Parties whose holder has a credential, and can go round its wallet's checks. */
+export async function holder({ schema, attributes, expires, revocable, issuer } = {}) {
+  const all = await parties(schema, { revocable });
+  const { id } = await issueTo(all.wallet, issuer ?? all.issuer, attributes, { expires });
+  const { store } = await openStorage(all.holding, "wallet");
+  const heldOf = async (id) =>
+    readSigned(parseJson(await store.get(`credential/${id}`), "credential"), "credential");
+  const held = await heldOf(id);
+  async function withLink(request, use, vault = all.holding.vault) {
+    const secret = await vault.ensureSecret("parsimony/wallet/link-secret", { type: "link-secret" });
+    return withLinkSecret(vault, { secret, scope: request.pseudonym ? request.audience : undefined }, use);
+  }
+  /** `tamper` may change the commitments before they are answered. */
+  const cheat = (request, { chosen = [{ held }], tamper, vault } = {}) =>
+    withLink(request, (link) => {
+      const commitments = commit(request, chosen, link.signed);
+      tamper?.(commitments, link);
+      return respond(request, chosen, commitments, link);
+    }, vault);
+  return { ...all, id, store, held, heldOf, withLink, cheat };
+}
+
+export function failedEquations(proof, request) {
+  const { settled, pending: { signatures, memberships, ranges } } = equationsOf(
+    request,
+    readProof(proof, request),
+  );
+  const groups = { signatures, memberships, polynomial: ranges.slice(0, 1), vectors: ranges.slice(1) };
+  return [
+    ...Object.keys(settled).filter((name) => !settled[name]),
+    ...Object.keys(groups).filter((name) => !checksHold(groups[name])),
+  ];
+}
+
+/** Asserts that the verifier refuses `proof`, and that it passes every equation but those named. */
+export async function assertCaughtBy(expected, verifier, proof, request) {
+  assert.deepEqual(failedEquations(proof, request), expected);
+  await assertCode(verifier.verify(proof, request), "bad_proof");
 }

@@ -17,6 +17,15 @@ await issuer.offer({ town: "Oslo" });
 const verifier = createVerifier({ audience: "pool.example" });
 // @ts-expect-error misspelt
 await verifier.request({ credentials: [{ issuer: issuer.definition, reveal: ["twon"] }] });
+await verifier.request({
+  credentials: [{ issuer: issuer.definition, where: { points: { ">": 1, "<": 9 } } }],
+});
+// @ts-expect-error misspelt
+await verifier.request({ credentials: [{ issuer: issuer.definition, where: { pionts: { ">": 1 } } }] });
+// @ts-expect-error a string has no bounds
+await verifier.request({ credentials: [{ issuer: issuer.definition, where: { town: { ">": "A" } } }] });
+// @ts-expect-error wrong type
+await verifier.request({ credentials: [{ issuer: issuer.definition, where: { points: { ">": "1" } } }] });
 const request = await verifier.request({
   credentials: [{ issuer: issuer.definition, reveal: ["points", "note"] }],
 });
@@ -29,4 +38,6 @@ claims.town.trim();
 
 const loaded = await createIssuer({ schema: defineSchema(JSON.parse("{}")) });
 await loaded.offer({ anything: 1 });
-await verifier.request({ credentials: [{ issuer: loaded.definition, reveal: ["anything"] }] });
+await verifier.request({
+  credentials: [{ issuer: loaded.definition, reveal: ["anything"], where: { other: { ">": 1 } } }],
+});

@@ -1,0 +1,34 @@
+// What the commands that take revocation statuses share.
+import process from "node:process";
+import { isatty } from "node:tty";
+import { readStatus, type Status } from "../credentials/mod.ts";
+import { malformed } from "../internal/shape.ts";
+import { quote } from "../internal/text.ts";
+import type { Arguments, Flag } from "./command.ts";
+import { readChecked } from "./input.ts";
+
+export const STATUS_FLAG: Record<string, Flag> = {
+  status: { value: "FILE", about: "The newest status of a revocable issuer", repeats: true },
+};
+
+export const STATUS_AGE_FLAG: Record<string, Flag> = {
+  "max-status-age": { value: "SECONDS", about: "Refuse a status that is older" },
+};
+
+export function readStatuses(flags: Arguments["flags"]): Promise<Status[]> {
+  return Promise.all(flags.status.map((path) => readChecked(path, readStatus)));
+}
+
+export function maxStatusAgeOf(flags: Arguments["flags"]): number | undefined {
+  const [seconds] = flags["max-status-age"];
+  if (seconds === undefined) return undefined;
+  if (!/^\d{1,12}$/.test(seconds)) {
+    throw malformed(`--max-status-age must be a number of seconds, not ${quote(seconds)}`);
+  }
+  return Number(seconds) * 1_000;
+}
+
+export function showProgress(done: number, total: number): void {
+  if (!isatty(2)) return;
+  process.stderr.write(`\rCatching up with revocations: ${done} of ${total}${done === total ? "\n" : ""}`);
+}

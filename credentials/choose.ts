@@ -1,0 +1,82 @@
+// Which of a wallet's credentials answer a request.
+import { ParsimonyError } from "../internal/errors.ts";
+import { quote } from "../internal/text.ts";
+import { valueOf } from "./attributes.ts";
+import { conditionsOf, describeCondition, meets } from "./conditions.ts";
+import type { Held } from "./issuance.ts";
+import type { CheckedQuery, CheckedRequest } from "./request.ts";
+
+export interface Choice {
+  /** Ids of credentials that must be among the chosen. */
+  use: readonly string[];
+  /** The day on which they must be valid. */
+  day: string;
+  revoked: ReadonlySet<Held>;
+}
+
+/** One credential for each of the request's, preferring those that expire last. */
+export function choose(all: readonly Held[], request: CheckedRequest, choice: Choice): Held[] {
+  const candidates = request.credentials.map((query) => candidatesFor(all, query, choice));
+  const unused = choice.use.find((id) => !candidates.some(([{ credential }]) => credential.id === id));
+  if (unused !== undefined) {
+    throw new ParsimonyError(
+      "no_matching_credential",
+      `No credential ${quote(unused)} can answer this request`,
+    );
+  }
+  let unequal = request.equal[0];
+  function extend(chosen: Held[]): Held[] | undefined {
+    const failed = request.equal.find((pair) =>
+      pair.every(({ credential }) => credential < chosen.length) &&
+      new Set(pair.map(({ credential, attribute }) =>
+          valueOf(chosen[credential].credential.attributes, attribute)
+        ))
+          .size > 1
+    );
+    if (failed) return void (unequal = failed);
+    if (chosen.length === candidates.length) return chosen;
+    for (const next of candidates[chosen.length]) {
+      const whole = extend([...chosen, next]);
+      if (whole) return whole;
+    }
+  }
+  const chosen = extend([]);
+  if (chosen) return chosen;
+  const [a, b] = unequal.map(({ credential, attribute }) =>
+    `${quote(attribute)} in ${quote(request.credentials[credential].issuer.schema.name)}`
+  );
+  throw new ParsimonyError("condition_not_met", `${a} does not equal ${b}, so no proof was made`);
+}
+
+function candidatesFor(all: readonly Held[], query: CheckedQuery, choice: Choice): Held[] {
+  const { id, schema } = query.issuer;
+  const issued = all.filter(({ credential }) => credential.issuer.id === id)
+    .sort((a, b) => Date.parse(b.credential.expires) - Date.parse(a.credential.expires));
+  if (issued.length === 0) {
+    throw new ParsimonyError(
+      "no_matching_credential",
+      `This wallet has no ${quote(schema.name)} credential from issuer ${id}`,
+    );
+  }
+  const wanted = issued.find(({ credential }) => choice.use.includes(credential.id));
+  const fit = (wanted ? [wanted] : issued).filter((held) => !faultOf(held, query, choice));
+  if (fit.length === 0) throw faultOf(wanted ?? issued[0], query, choice);
+  return fit;
+}
+
+function faultOf(
+  held: Held,
+  { issuer, where }: CheckedQuery,
+  { day, revoked }: Choice,
+): ParsimonyError | undefined {
+  const { attributes, expires } = held.credential;
+  const name = `The ${quote(issuer.schema.name)} credential`;
+  if (revoked.has(held)) return new ParsimonyError("credential_revoked", `${name} was revoked by its issuer`);
+  if (expires < day) return new ParsimonyError("expired", `${name} expired after ${expires}`);
+  const unmet = conditionsOf(where).find((condition) => !meets(attributes, condition));
+  return unmet &&
+    new ParsimonyError(
+      "condition_not_met",
+      `${name} does not meet ${describeCondition(unmet)}, so no proof was made`,
+    );
+}

@@ -1,0 +1,51 @@
+// The verifier's memory of the newest status of each issuer. Each status leaves a key of its own, so a slow
+// server cannot write an older one over a newer.
+import { ParsimonyError } from "../../internal/errors.ts";
+import type { Store } from "../../vault/store.ts";
+import type { StatusSummary } from "./status.ts";
+
+async function statusesSeen(
+  store: Store,
+  issuer: string,
+): Promise<{ key: string; number: number; count: number }[]> {
+  return (await store.list(`verifier/1/status/${issuer}/`)).map((key) => {
+    const [number, count] = key.split("/").at(-1)!.split("-").map(Number);
+    return { key, number, count };
+  });
+}
+
+export function checkAge({ number, date }: StatusSummary, now: number, maxAge: number): void {
+  if (now - Date.parse(date) <= maxAge) return;
+  throw new ParsimonyError(
+    "stale_status",
+    `Status ${number} dates from ${date}, which is too old; get a newer one`,
+  );
+}
+
+/** Refuses a status that is older than one seen before, and otherwise remembers it. */
+export async function adoptStatus(store: Store, { issuer, number, count }: StatusSummary): Promise<void> {
+  const seen = await statusesSeen(store, issuer);
+  const newer = seen.find((other) => other.number > number || other.count > count);
+  if (newer) {
+    throw new ParsimonyError(
+      "stale_status",
+      `Status ${number} is older than status ${newer.number}, which this verifier has used`,
+    );
+  }
+  if (seen.some((other) => other.number === number && other.count === count)) return;
+  await store.set(`verifier/1/status/${issuer}/${number}-${count}`, Uint8Array.of(1));
+  for (const { key } of seen) await store.take(key);
+}
+
+/** A request that is still open must not let in someone whom the verifier has since seen revoked. */
+export async function checkNotOvertaken(
+  store: Store,
+  { issuer, number, count }: StatusSummary,
+): Promise<void> {
+  const newer = (await statusesSeen(store, issuer)).find((other) => other.count > count);
+  if (!newer) return;
+  throw new ParsimonyError(
+    "stale_status",
+    `The request names status ${number}, and status ${newer.number} has revoked more since; make a new request`,
+  );
+}
