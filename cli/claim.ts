@@ -1,4 +1,5 @@
 import { type JsonObject, verifyClaim } from "../entity/mod.ts";
+import { hasCode } from "../internal/errors.ts";
 import type { Command } from "./command.ts";
 import { readInput } from "./input.ts";
 import { printJson } from "./output.ts";
@@ -20,7 +21,13 @@ export const claimCommands: Record<string, Command> = {
         const claim = await data((json) =>
           entity.signClaim(json as JsonObject, { subject: flags.subject[0] })
         );
-        await session.registry.submit(claim);
+        await session.registry.submit(claim).catch(async (error) => {
+          // A copied home may have fallen behind, which the refusal alone does not say.
+          if (hasCode(error, "unknown_key", "retired_key")) {
+            await entity.reconcile((await session.registry.fetchEntity(entity.did)).history);
+          }
+          throw error;
+        });
         printJson(claim);
       });
     },

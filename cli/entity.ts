@@ -1,3 +1,4 @@
+import { hasCode, ParsimonyError } from "../internal/errors.ts";
 import { digestOf } from "../internal/json.ts";
 import { malformed } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
@@ -50,12 +51,21 @@ export const entityCommands: Record<string, Command> = {
   },
   "entity rotate": {
     about: "Entity: change to a new key; the DID and registered claims stay",
-    flags: REGISTRY_FLAG,
+    flags: {
+      "abandon-other-logs": { about: "Go on even if that voids the entity's claims in other registries" },
+      ...REGISTRY_FLAG,
+    },
     example: "",
     run: ({ flags }) =>
       withSession(flags, async (session) => {
         const entity = await session.entity();
-        await entity.rotate(session.registry);
+        const abandonOtherLogs = flags["abandon-other-logs"].length > 0;
+        await entity.rotate(session.registry, { abandonOtherLogs }).catch((cause) => {
+          if (!hasCode(cause, "consent_refused")) throw cause;
+          throw new ParsimonyError(cause.code, `${cause.message}; --abandon-other-logs accepts that`, {
+            cause,
+          });
+        });
         printJson((await entity.describe()).document);
       }),
   },

@@ -1,7 +1,7 @@
 import { encodeBase64Url, randomId } from "../internal/bytes.ts";
 import { hasCode, ignoring, ParsimonyError } from "../internal/errors.ts";
-import { canonicalBytes, digestOf, type JsonObject, parseJson } from "../internal/json.ts";
-import { malformed, readDocument, readObject, readString } from "../internal/shape.ts";
+import { digestOf, type JsonObject } from "../internal/json.ts";
+import { malformed, readId, readObject, readString } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { openStorage, type StorageOptions } from "../vault/storage.ts";
 import type { SecretHandle } from "../vault/types.ts";
@@ -13,7 +13,9 @@ import {
   readCheckpoint,
   replay,
   type Resolution,
+  verifyHistory,
 } from "./history.ts";
+import { openJournal, type Snapshot, type Step } from "./journal.ts";
 import { encodeMultibase, encodeMultikey, tagged } from "./keys.ts";
 
 /** Options of `openEntity`. */
@@ -71,23 +73,29 @@ export interface Entity {
   addAssertionKey(key: string): Promise<void>;
   /** Withdraws such a key, and with it all that it signed. */
   removeAssertionKey(key: string): Promise<void>;
-  /** Changes to a new key and publishes that. After a failure, running it again finishes the same rotation. */
-  rotate(registry: RotationRegistry): Promise<void>;
+  /**
+   * Changes to a new key and publishes that. After a failure, running it again finishes the same rotation.
+   * It voids the old key's claims in every other log, so if the key was published in one, it fails with
+   * `consent_refused` unless `abandonOtherLogs` is set.
+   */
+  rotate(registry: RotationRegistry, options?: { abandonOtherLogs?: boolean }): Promise<void>;
+  /** The history, to be published in this log, which `rotate` then knows of. Registry clients call this. */
+  historyForLog(chainId: string): Promise<History>;
+  /**
+   * Resolves if this copy of the entity has all of `history`, a registry's. If not, and the vault holds the
+   * key in force there, it adopts that history in place of its own competing changes and fails with
+   * `conflict`, so that the caller can make them again. Without that key it fails with `stale_history`.
+   */
+  reconcile(history: History): Promise<void>;
   /** Ends the entity, and all its claims, for good. */
   revoke(): Promise<void>;
-}
-
-interface Step {
-  event: History["events"][number];
-  /** The key in force after the event. */
-  key: SecretHandle;
 }
 
 /** Opens the entity in a vault and store, and makes it on first use. With neither, it lives in memory. */
 export async function openEntity(options: EntityOptions = {}): Promise<Entity> {
   const { alias = "host", attributes = {}, zones = [], create = true } = options;
   const { vault, store } = await openStorage(options, "entity");
-  const prefix = digestOf(readString(alias, "The alias"));
+  const journal = openJournal(store, readString(alias, "The alias"));
   const multikeyOf = async (key: SecretHandle): Promise<string> =>
     encodeMultikey("ed25519", await vault.getPublicKey(key));
   const historyOf = (steps: Step[]): History => ({
@@ -98,44 +106,33 @@ export async function openEntity(options: EntityOptions = {}): Promise<Entity> {
   // Each event was checked before it was stored, and the store is sealed.
   const stateOf = (steps: Step[]): Required<Resolution> => replay(historyOf(steps), () => true);
 
-  async function load(): Promise<Step[]> {
-    const steps: Step[] = [];
-    for (let record; (record = await store.get(`${prefix}/${steps.length}`));) {
-      steps.push(
-        readDocument(parseJson(record, "The entity"), "entity-event", ["event", "key"]) as unknown as Step,
-      );
-    }
-    return steps;
+  const holds = (key: SecretHandle): Promise<boolean | undefined> =>
+    vault.getAttributes(key).then(() => true, ignoring("unknown_secret"));
+
+  async function loadActive(): Promise<Snapshot> {
+    const snapshot = await journal.load();
+    if (stateOf(snapshot.steps).revoked) throw new ParsimonyError("entity_revoked", `${did} is revoked`);
+    return snapshot;
   }
 
-  async function loadActive(): Promise<Step[]> {
-    const steps = await load();
-    if (stateOf(steps).revoked) throw new ParsimonyError("entity_revoked", `${did} is revoked`);
-    return steps;
-  }
-
-  /** Each event has a numbered slot that only one writer can fill. */
-  async function append(steps: Step[], change: Change, newKey?: SecretHandle): Promise<void> {
+  async function nextStep(steps: Step[], change: Change, newKey?: SecretHandle): Promise<Step> {
     const last = steps.at(-1);
     const signers = [last?.key, newKey].filter((key) => key !== undefined);
     const body = { previous: last ? digestOf(last.event) : null, change };
     const signatures = await Promise.all(signers.map((key) => vault.sign(key, tagged("event", body))));
     const step = { event: { ...body, signatures: signatures.map(encodeBase64Url) }, key: signers.at(-1)! };
     replay(historyOf([...steps, step]));
-    if (
-      !await store.create(
-        `${prefix}/${steps.length}`,
-        canonicalBytes({ type: "parsimony/entity-event", version: 1, ...step }),
-      )
-    ) {
-      throw new ParsimonyError("conflict", "The entity was changed elsewhere at the same moment; try again");
-    }
+    return step;
   }
 
-  async function appendWithNewKey(steps: Step[], changeFor: (key: string) => Change): Promise<void> {
+  async function append(from: Snapshot, change: Change, newKey?: SecretHandle): Promise<void> {
+    await journal.write(from, from.steps.length, [await nextStep(from.steps, change, newKey)]);
+  }
+
+  async function appendWithNewKey(from: Snapshot, changeFor: (key: string) => Change): Promise<void> {
     const key = await vault.generateSecret({ type: "ed25519", persistent: true });
     try {
-      await append(steps, changeFor(await multikeyOf(key)), key);
+      await append(from, changeFor(await multikeyOf(key)), key);
     } catch (error) {
       // After any other failure, the event may have been stored, and would need its key.
       if (hasCode(error, "conflict", "malformed", "limit_exceeded")) await vault.destroySecret(key);
@@ -144,25 +141,36 @@ export async function openEntity(options: EntityOptions = {}): Promise<Entity> {
   }
 
   /** The old key stays until the registry has confirmed a rotation, and so marks one as unfinished. */
-  async function keyAwaitingRetirement(): Promise<SecretHandle | undefined> {
-    const steps = await load();
+  async function keyAwaitingRetirement(steps: Step[]): Promise<SecretHandle | undefined> {
     const old = steps.findLast(({ key }) => key !== steps.at(-1)!.key)?.key;
-    return old && await vault.getAttributes(old).then(() => old, ignoring("unknown_secret"));
+    return old && await holds(old) ? old : undefined;
   }
 
-  if ((await load()).length === 0) {
+  async function checkNoOtherLog(steps: Step[], chainId: string): Promise<void> {
+    const others = (await journal.logs(stateOf(steps).retired.length)).filter((id) => id !== chainId);
+    if (others.length === 0) return;
+    throw new ParsimonyError(
+      "consent_refused",
+      `Rotating here would void the claims of ${did} in each other log that it was published in: ${
+        others.join(", ")
+      }`,
+    );
+  }
+
+  const stored = await journal.load();
+  if (stored.steps.length === 0) {
     if (!create) {
       throw new ParsimonyError("not_found", `There is no entity ${quote(alias)} here; register it first`);
     }
-    await appendWithNewKey([], (key) => ({ kind: "create", key, zones, attributes })).catch(
+    await appendWithNewKey(stored, (key) => ({ kind: "create", key, zones, attributes })).catch(
       ignoring("conflict"),
     );
   }
-  const did = stateOf(await load()).document.id;
+  const did = stateOf((await journal.load()).steps).document.id;
 
   const entity: Entity = {
     did,
-    describe: async () => stateOf(await load()),
+    describe: async () => stateOf((await journal.load()).steps),
     setAttributes: async (attributes) => append(await loadActive(), { kind: "set-attributes", attributes }),
     addAssertionKey: async (key) => append(await loadActive(), { kind: "add-key", key }),
     removeAssertionKey: async (key) => append(await loadActive(), { kind: "remove-key", key }),
@@ -173,7 +181,7 @@ export async function openEntity(options: EntityOptions = {}): Promise<Entity> {
           `The data has an "id", which is the subject's place; rename it, or give it as the subject`,
         );
       }
-      const steps = await loadActive();
+      const { steps } = await loadActive();
       const context = [VC_CONTEXT, "https://www.w3.org/ns/credentials/undefined-terms/v2"];
       const claim = readClaim({
         "@context": context,
@@ -196,29 +204,71 @@ export async function openEntity(options: EntityOptions = {}): Promise<Entity> {
     },
 
     async signHandshake(role, hash) {
-      const steps = await loadActive();
+      const { steps } = await loadActive();
       const signature = await vault.sign(steps.at(-1)!.key, tagged("channel", { role, hash }));
       return { history: historyOf(steps), signature: encodeBase64Url(signature) };
     },
 
-    async rotate(registry) {
-      const steps = await loadActive();
+    async rotate(registry, { abandonOtherLogs = false } = {}) {
+      const from = await loadActive();
       // Signing the root of a log that does not know the entity would void all its claims.
-      await registry.fetchEntity(did);
-      let old = await keyAwaitingRetirement();
+      const { history } = await registry.fetchEntity(did);
+      if (history) await entity.reconcile(history);
+      let old = await keyAwaitingRetirement(from.steps);
       if (!old) {
         await registry.publish(entity);
         const checkpoint = readCheckpoint(await registry.sync());
-        await appendWithNewKey(steps, (key) => ({ kind: "rotate", key, checkpoint }));
-        old = steps.at(-1)!.key;
+        if (!abandonOtherLogs) await checkNoOtherLog(from.steps, checkpoint.chainId);
+        await appendWithNewKey(from, (key) => ({ kind: "rotate", key, checkpoint }));
+        old = from.steps.at(-1)!.key;
       }
       await registry.publish(entity);
       await vault.destroySecret(old).catch(ignoring("unknown_secret"));
     },
 
+    async historyForLog(chainId) {
+      const { history, retired } = stateOf((await journal.load()).steps);
+      await journal.addLog(retired.length, readId(chainId, "The chain id", 64));
+      return history;
+    },
+
+    async reconcile(history) {
+      const { revoked } = verifyHistory(history, { did });
+      const from = await journal.load();
+      const { steps } = from;
+      const kept = history.events.findIndex((event, i) =>
+        !steps[i] || digestOf(event) !== digestOf(steps[i].event)
+      );
+      if (kept === -1) return;
+      // The DID fixes the first key. A confirmed rotation destroys the old key, so no fork can undo one.
+      const { key } = steps[Math.max(0, kept - 1)];
+      const theirs = history.events.slice(kept).map((event) => ({ event, key }));
+      if (theirs.some(({ event }) => event.change.kind === "rotate") || !await holds(key)) {
+        throw new ParsimonyError(
+          "stale_history",
+          `This copy of ${did} is outdated: the registry has another history, whose key this vault does not hold; ` +
+            "use the copy that made that history",
+        );
+      }
+      const dropped = steps.slice(kept).map(({ event }) => event.change.kind).filter((kind) =>
+        kind !== "revoke"
+      );
+      if (stateOf(steps).revoked && !revoked) {
+        theirs.push(await nextStep([...steps.slice(0, kept), ...theirs], { kind: "revoke" }));
+      }
+      await journal.write(from, kept, theirs);
+      throw new ParsimonyError(
+        "conflict",
+        `${did} was changed elsewhere, so this copy adopted the registry's history` +
+          `${
+            dropped.length > 0 ? ` and dropped its own changes (${dropped.join(", ")})` : ""
+          }; check it, and try again`,
+      );
+    },
+
     async revoke() {
-      const steps = await load();
-      if (!stateOf(steps).revoked) await append(steps, { kind: "revoke" });
+      const from = await journal.load();
+      if (!stateOf(from.steps).revoked) await append(from, { kind: "revoke" });
     },
   };
   return entity;

@@ -1,5 +1,5 @@
 import type { Clock } from "../../internal/clock.ts";
-import { ignoring, ParsimonyError } from "../../internal/errors.ts";
+import { hasCode, ignoring, ParsimonyError } from "../../internal/errors.ts";
 import { canonicalBytes, digestOf } from "../../internal/json.ts";
 import { MAX_ENTRY_BYTES, MAX_PAGE_LENGTH } from "../../internal/limits.ts";
 import { checkLimit, malformed, readId, readInteger } from "../../internal/shape.ts";
@@ -25,7 +25,7 @@ export interface RegistryClient extends Required<Resolver> {
   sync(): Promise<Head>;
   /** Publishes the entity, and submits its `EntityRegistrationClaim`. Harmless to repeat. */
   register(entity: Entity): Promise<Claim>;
-  /** Sends the entity's history as it now stands. */
+  /** Sends the entity's history as it now stands. If the log's is ahead or competes, see `Entity.reconcile`. */
   publish(entity: Entity): Promise<{ position: number }>;
   /** Sends a claim, and resolves once it is provably in the log. A repeat gives the same position. */
   submit(claim: Claim): Promise<{ position: number }>;
@@ -73,10 +73,18 @@ export function createRegistryClient(options: ConnectionOptions & { clock?: Cloc
     submit: async (claim) => ({ position: (await send(readClaim(claim))).position }),
 
     async publish(entity) {
-      const { history } = await entity.describe();
-      const { position, head } = await send(history);
-      if (!await remember(store, entity.did, history, head)) throw staleHistory(entity.did);
-      return { position };
+      // The entity hears of the log first, since the reply may be lost.
+      const history = await entity.historyForLog((await connection.call(HEAD_CALL)).chainId);
+      try {
+        const { position, head } = await send(history);
+        if (!await remember(store, entity.did, history, head)) throw staleHistory(entity.did);
+        return { position };
+      } catch (error) {
+        if (hasCode(error, "conflict", "stale_history")) {
+          await entity.reconcile((await client.fetchEntity(entity.did)).history);
+        }
+        throw error;
+      }
     },
 
     async register(entity) {
