@@ -5,6 +5,7 @@ import { addLeaf, nodeId, peaksOf } from "../entity/merkle.ts";
 import { readCandidate } from "../entity/registry/admission.ts";
 import { sqliteLog } from "../entity/registry/sqlite.ts";
 import { type Claim, createRegistryClient, openEntity } from "../mod.ts";
+import { serve } from "../tests/support/server.ts";
 
 const CLIENTS = 32;
 const TIMED_CLAIMS = 3_000;
@@ -46,29 +47,8 @@ async function fill(size: number): Promise<string[]> {
 }
 
 async function withServer(use: (url: string, pid: number) => Promise<unknown>): Promise<void> {
-  const server = new Deno.Command(Deno.execPath(), {
-    args: [
-      "run",
-      "-qA",
-      `${import.meta.dirname}/../cli.ts`,
-      "registry",
-      "serve",
-      "--listen",
-      "127.0.0.1:0",
-      "--home",
-      home,
-    ],
-    env: { PARSIMONY_PASSPHRASE: "benchmark" },
-    stdout: "piped",
-    stderr: "null",
-  }).spawn();
-  try {
-    const { value } = await server.stdout.getReader().read();
-    await use(JSON.parse(new TextDecoder().decode(value)).url, server.pid);
-  } finally {
-    server.kill("SIGINT");
-    await server.status;
-  }
+  const { url, pid, stop } = await serve(home);
+  await use(url, pid).finally(() => stop());
 }
 
 async function json(url: string, body?: string): Promise<{ path: string[] }> {

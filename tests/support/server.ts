@@ -1,13 +1,20 @@
 import { join } from "node:path";
-import { root } from "./process.ts";
 
-/** Starts `registry serve` on a free loopback port. */
-export async function serve(home, ...flags) {
+export interface Server {
+  url: string;
+  chainId: string;
+  key: string;
+  pid: number;
+  stop(signal?: Deno.Signal): Promise<Deno.CommandStatus>;
+}
+
+/** Starts `registry serve` on a free loopback port, for tests and the benchmark. */
+export async function serve(home: string, ...flags: string[]): Promise<Server> {
   const child = new Deno.Command(Deno.execPath(), {
     args: [
       "run",
       "-qA",
-      join(root, "cli.ts"),
+      join(import.meta.dirname!, "..", "..", "cli.ts"),
       "registry",
       "serve",
       "--listen",
@@ -25,7 +32,7 @@ export async function serve(home, ...flags) {
   return {
     ...JSON.parse(line),
     pid: child.pid,
-    stop(signal = "SIGINT") {
+    stop(signal: Deno.Signal = "SIGINT") {
       child.kill(signal);
       return child.status;
     },
