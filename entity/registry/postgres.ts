@@ -5,7 +5,9 @@
  */
 import { connect } from "../../vault/postgres_connection.ts";
 import { checkVersion, schemaSql, selectSql, SIZE_SQL, VERSION_SQL } from "./sql.ts";
-import type { LogRow, LogStore } from "./store.ts";
+import type { LogQuery, LogRow, LogStore } from "./store.ts";
+
+export type { LogQuery, LogRow, LogStore };
 
 const UNIQUE_VIOLATION = "23505";
 

@@ -7,7 +7,9 @@ import type { StatementSync } from "node:sqlite";
 import { ParsimonyError, storageFailure } from "../../internal/errors.ts";
 import { quote } from "../../internal/text.ts";
 import { checkVersion, schemaSql, selectSql, SIZE_SQL, VERSION_SQL } from "./sql.ts";
-import type { LogRow, LogStore } from "./store.ts";
+import type { LogQuery, LogRow, LogStore } from "./store.ts";
+
+export type { LogQuery, LogRow, LogStore };
 
 /** Opens the log in the file at `path`, and makes it on first use. Fails with `unsupported` without SQLite. */
 export async function sqliteLog(path: string): Promise<LogStore> {
