@@ -1,5 +1,4 @@
 import { hasCode, ParsimonyError } from "../internal/errors.ts";
-import { MAX_HALF_OPEN_CHANNELS } from "../internal/limits.ts";
 import { quote } from "../internal/text.ts";
 import { within } from "../internal/waiting.ts";
 import { checkRoute } from "../routing/context.ts";
@@ -7,7 +6,8 @@ import { routerOf } from "../routing/router.ts";
 import type { Connection, Context, Exposure, Peer, Route } from "../routing/types.ts";
 import { BYTES } from "../routing/wire.ts";
 import { authenticate, checkTrust, hello } from "./identity.ts";
-import { FIRST, Session } from "./session.ts";
+import { type Guest, Lobby } from "./lobby.ts";
+import { ADMITTED, FIRST, Session } from "./session.ts";
 import type { CommonOptions } from "./types.ts";
 
 /** Options of `createChannel`. */
@@ -39,7 +39,7 @@ function timeoutOf({ timeout, admission }: CommonOptions): number {
 }
 
 function channelOf(session: Session, peer: Peer): Channel {
-  const close = (): Promise<void> => Promise.resolve(session.close());
+  const close = (): Promise<void> => session.close();
   return {
     address: session.border.address,
     peer,
@@ -75,6 +75,7 @@ async function opening(session: Session, steps: Promise<Channel>, options: Chann
     );
   } catch (error) {
     session.end(error as Error);
+    await session.closed.promise;
     throw error;
   }
 }
@@ -93,13 +94,13 @@ export async function createChannel(
   let introduced = false;
 
   async function steps(): Promise<Channel> {
-    const hash = await session.handshake("initiator");
+    const hash = await session.handshake();
     // The listener goes first, so that our identity reaches only a peer that we trust.
     const listener = await authenticate(await session.hear(), "responder", hash, options);
     session.say(await hello("initiator", hash, options));
     introduced = true;
     const peer = await runAdmission(session, listener, hash, options);
-    if (await session.hear() !== "admitted") {
+    if (await session.hear() !== ADMITTED) {
       throw new ParsimonyError("handshake_failed", "The listener did not admit this channel");
     }
     session.admit(options.entry ?? session.border.address, peer);
@@ -118,39 +119,39 @@ export function createChannelListener(context: Context, options: ChannelListener
   checkTrust(options.trust);
   const router = routerOf(context);
   const { address = "secure", exposeTo } = options;
-  const [sessions, halfOpen] = [new Set<Session>(), new Set<Session>()];
+  const [sessions, lobby] = [new Set<Session>(), new Lobby()];
 
-  async function steps(session: Session, first: Uint8Array): Promise<Channel> {
-    const hash = await session.handshake("responder", first);
+  async function steps(session: Session, guest: Guest, first: Uint8Array): Promise<Channel> {
+    const hash = await session.handshake({ first, inTurn: (step) => lobby.inTurn(guest, step) });
+    guest.keyed = true;
     session.say(await hello("responder", hash, options));
+    const introduction = await session.hear();
+    // Only its start is paced: a resolver or a policy may take long, and must not keep others waiting.
+    await lobby.inTurn(guest, () => {});
     const peer = await runAdmission(
       session,
-      await authenticate(await session.hear(), "initiator", hash, options),
+      await authenticate(introduction, "initiator", hash, options),
       hash,
       options,
     );
     session.admit(address, peer);
-    session.say("admitted");
+    session.say(ADMITTED);
     return channelOf(session, peer);
   }
 
   router.add(address, {
     exposeTo,
-    accept({ payload, back }) {
+    accept({ payload, back, source }) {
       if (payload.length !== FIRST_FRAME_BYTES || payload[0] !== BYTES || payload[1] !== FIRST) {
         return router.logger.warn(`${quote(address)} refused a message that is not a version 1 handshake`);
       }
-      if (halfOpen.size >= MAX_HALF_OPEN_CHANNELS) {
-        const [oldest] = halfOpen;
-        halfOpen.delete(oldest);
-        oldest.end(new ParsimonyError("limit_exceeded", "Too many channels are half open"));
-      }
       const session = new Session(router, back, options);
       sessions.add(session);
-      halfOpen.add(session);
+      const guest: Guest = { source, keyed: false, evict: (reason) => session.end(reason) };
+      lobby.enter(guest);
       session.closed.promise.then(() => sessions.delete(session));
-      opening(session, steps(session, payload.slice(2)), options)
-        .finally(() => halfOpen.delete(session))
+      opening(session, steps(session, guest, payload.slice(2)), options)
+        .finally(() => lobby.leave(guest))
         .then(options.onAdmit)
         .catch((error) =>
           router.stopped || router.logger.warn(`${quote(address)} refused a channel: ${error.message}`)
@@ -158,7 +159,9 @@ export function createChannelListener(context: Context, options: ChannelListener
     },
     close() {
       router.remove(address, new ParsimonyError("closed", "The listener has stopped"));
-      for (const session of sessions) session.close();
+      const closing = [...sessions].map((session) => session.close());
+      lobby.close();
+      return Promise.all(closing);
     },
   });
 }

@@ -25,5 +25,4 @@ export {
   createChannel,
   createChannelListener,
 } from "./channel.ts";
-export type { Cipher } from "./records.ts";
-export type { Admission, CommonOptions, Trust } from "./types.ts";
+export type { Admission, Cipher, CommonOptions, Trust } from "./types.ts";

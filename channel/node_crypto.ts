@@ -1,11 +1,11 @@
 /**
- * The platform's AES-GCM, for Deno, Node and Bun. Pass it to a channel as `cipher`: it is many times faster
- * than the portable default.
+ * AES-GCM from `node:crypto`, for Deno, Node and Bun. Pass it to a channel as `cipher`: it needs no promise
+ * for each record, and so is faster than the default.
  *
  * @module
  */
 import { createCipheriv, createDecipheriv } from "node:crypto";
-import type { Cipher } from "./records.ts";
+import type { Cipher } from "./types.ts";
 
 /** AES-256-GCM from `node:crypto`. */
 export const nodeCipher: Cipher = {

@@ -1,6 +1,7 @@
 // Noise_XX_25519_AESGCM_SHA256 (revision 34, section 5), with every secret in a vault.
 import { sha256 } from "@noble/hashes/sha2.js";
 import { concatBytes, encodeUtf8 } from "../internal/bytes.ts";
+import { malformed } from "../internal/shape.ts";
 import type { SecretHandle, Vault } from "../vault/types.ts";
 
 export type Role = "initiator" | "responder";
@@ -51,11 +52,14 @@ export class Handshake {
 
   async read(message: Uint8Array): Promise<Uint8Array> {
     let at = 0;
+    const take = (length: number): Uint8Array => {
+      if (at + length > message.length) throw malformed("A handshake message is too short");
+      return message.slice(at, at += length);
+    };
     for (const token of PATTERN[this.#step++]) {
-      if (token === "e") this.#remote.e = this.#mixHash(message.slice(at, at += KEY_BYTES));
-      else if (token === "s") {
-        this.#remote.s = await this.#decryptAndHash(message.slice(at, at += KEY_BYTES + TAG_BYTES));
-      } else await this.#mixKey(token);
+      if (token === "e") this.#remote.e = this.#mixHash(take(KEY_BYTES));
+      else if (token === "s") this.#remote.s = await this.#decryptAndHash(take(KEY_BYTES + TAG_BYTES));
+      else await this.#mixKey(token);
     }
     return this.#decryptAndHash(message.slice(at));
   }

@@ -2,7 +2,14 @@ import type { Entity, Resolver } from "../entity/mod.ts";
 import type { Json } from "../internal/json.ts";
 import type { Peer } from "../routing/types.ts";
 import type { Vault } from "../vault/types.ts";
-import type { Cipher } from "./records.ts";
+
+/** AES-256-GCM with no additional data. It must not keep its arguments. */
+export interface Cipher {
+  /** Gives the ciphertext and its 16-byte tag, in as many pieces as it likes. */
+  encrypt(key: Uint8Array, iv: Uint8Array, plaintext: Uint8Array): Uint8Array[];
+  /** Takes ciphertext ‖ tag, and throws if the tag is wrong. */
+  decrypt(key: Uint8Array, iv: Uint8Array, sealed: Uint8Array): Uint8Array;
+}
 
 /** Whom to accept: a DID, several, `"anyone"`, or a policy. */
 export type Trust = string | readonly string[] | ((peer: Peer) => boolean | Promise<boolean>);
@@ -31,7 +38,7 @@ export interface CommonOptions {
   resolver?: Resolver;
   /** A further step, which both sides must have. It throws to refuse; its result becomes `peer.proved`. */
   admission?: (admission: Admission) => Promise<unknown>;
-  /** The AES-GCM for traffic. Portable JavaScript by default; `channel/node-crypto` has a faster one. */
+  /** The AES-GCM for traffic. By default WebCrypto for large records, else noble; `channel/node-crypto` has a faster one. */
   cipher?: Cipher;
   /** Milliseconds for the handshake and admission: 10 seconds, or 2 minutes with an admission step. */
   timeout?: number;

@@ -1,5 +1,5 @@
-import { nodeCipher as cipher } from "../../channel/node_crypto.ts";
 import { createRegistryClient, fetchAlong, registryWorker } from "../../entity/registry/mod.ts";
+import { concatBytes } from "../../internal/bytes.ts";
 import { deferred } from "../../internal/waiting.ts";
 import {
   createChannel,
@@ -14,7 +14,7 @@ import { allowPeer } from "../../routing/mod.ts";
 import { routerOf } from "../../routing/router.ts";
 import { createVaultClient, vaultWorker } from "../../vault/mod.ts";
 import { copyOf, registered, registryOn, urls } from "../entity/support.ts";
-import { collector, eventually, networkTest } from "../routing/support.ts";
+import { collector, eventually, networkTest, pause } from "../routing/support.ts";
 import { assert, assertCode } from "../support/harness.ts";
 
 /** A server behind a hop, which runs `tap.meddle` on each frame. */
@@ -30,7 +30,6 @@ async function setUp(newNode, listenerOptions) {
   }, { exposeTo: ["memory"] });
   createChannelListener(server, {
     entity,
-    cipher,
     trust: "anyone",
     exposeTo: ["memory"],
     ...listenerOptions,
@@ -38,8 +37,7 @@ async function setUp(newNode, listenerOptions) {
   await server.startWorker("echoer", echoWorker(), { exposeTo: ["secure"] });
   await server.startWorker("sink", collector(seen), { exposeTo: ["secure"] });
   const { url } = await server.listen("memory://server");
-  const open = (options) =>
-    createChannel(client, [url, "hop", "secure"], { trust: entity.did, cipher, ...options });
+  const open = (options) => createChannel(client, [url, "hop", "secure"], { trust: entity.did, ...options });
   return { server, client, entity, seen, tap, url, open };
 }
 
@@ -67,7 +65,7 @@ networkTest(
   "channel: any size goes through, hidden from hops, and one channel runs inside another",
   async ({ newNode }) => {
     const { server, client, tap, open } = await setUp(newNode);
-    const channel = await open({ cipher: undefined });
+    const channel = await open();
     for (const size of [0, 65_519, 65_520, ...Array.from({ length: 6 }, (_, i) => 65_455 + i), 5_000_000]) {
       const body = new Uint8Array(size).map((_, i) => i % 251);
       assert.deepEqual(await client.request([channel.address, "echoer"], body), body);
@@ -77,9 +75,9 @@ networkTest(
         body.length <= 9 + 65_535 && !(onwardRoute + new TextDecoder().decode(body)).includes("echoer")
       ),
     );
-    createChannelListener(server, { address: "inner", trust: "anyone", cipher, exposeTo: ["secure"] });
+    createChannelListener(server, { address: "inner", trust: "anyone", exposeTo: ["secure"] });
     await server.startWorker("deep", echoWorker(), { exposeTo: ["inner"] });
-    const inner = await createChannel(client, [channel.address, "inner"], { trust: "anyone", cipher });
+    const inner = await createChannel(client, [channel.address, "inner"], { trust: "anyone" });
     assert.equal((await client.request([inner.address, "deep"], new Uint8Array(2 ** 24))).length, 2 ** 24);
     await assertCode(client.request([channel.address, "deep"], ""), "unknown_address");
     await channel.close();
@@ -211,6 +209,40 @@ networkTest(
     const third = await open({ idleTimeout: 600 });
     tap.meddle = () => {};
     assert.equal((await third.closed).code, "timeout");
+  },
+);
+
+networkTest("channel: what a listener sends as it admits is not lost", async ({ newNode, memory }) => {
+  const { server, client, url } = await setUp(newNode, {
+    onAdmit: ({ address }) => server.send([address, "sink"], "welcome"),
+  });
+  const [seen, reads, socket] = [[], [], await memory.dial(url)];
+  // As on a network, frames that were written close together come in one read.
+  const start = ({ data, closed }) =>
+    socket.start({
+      closed,
+      data: (bytes) => reads.push(bytes) === 1 && pause().then(() => data(concatBytes(...reads.splice(0)))),
+    });
+  await client.startWorker("sink", collector(seen), { exposeTo: ["server"] });
+  const route = [client.attach({ ...socket, start }).address, "secure"];
+  const { address } = await createChannel(client, route, { trust: "anyone", entry: "server" });
+  await client.request([address, "echoer"], "");
+  assert.deepEqual(seen.map(({ body }) => body), ["welcome"]);
+  await client.stop();
+  await eventually(() => reads.length === 0);
+});
+
+networkTest(
+  "channel: an admission step may send any value, the listener's last word included",
+  async ({ newNode }) => {
+    const { open } = await setUp(newNode, {
+      admission: async ({ send, receive }) => (send("admitted"), await receive()),
+    });
+    const channel = await open({
+      timeout: 10_000,
+      admission: ({ send, receive }) => receive().finally(() => send(1)),
+    });
+    assert.equal(channel.peer.proved, "admitted");
   },
 );
 
