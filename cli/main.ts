@@ -12,6 +12,7 @@ import { networkCommands } from "./network.ts";
 import { print, tell } from "./output.ts";
 import { proofCommands } from "./proof.ts";
 import { registryCommands } from "./registry.ts";
+import { w3cCommands } from "./w3c.ts";
 
 const VERSION = "0.1.0";
 const COMMANDS: Record<string, Command> = {
@@ -23,6 +24,7 @@ const COMMANDS: Record<string, Command> = {
   ...claimCommands,
   ...registryCommands,
   ...networkCommands,
+  ...w3cCommands,
 };
 const REFUSED = 1;
 const BAD_INPUT = 2;

@@ -45,6 +45,25 @@ export const MAX_PAGE_LENGTH = 100;
 /** Bytes in a registry's reply. */
 export const MAX_REPLY_BYTES = 8_388_608;
 
+/** Characters in a W3C credential or a supplied context, as JSON. */
+export const MAX_W3C_TEXT = 2_097_152;
+/** Values in a W3C credential, and pointers into it. */
+export const MAX_W3C_VALUES = 8_192;
+/** Characters in a W3C credential's `@context`, as JSON. */
+export const MAX_INLINE_CONTEXT_TEXT = 32_768;
+/** Characters of context that one JSON-LD pass may copy. */
+export const MAX_CONTEXT_WORK = 67_108_864;
+/** Characters in all the statements of a W3C credential. */
+export const MAX_STATEMENT_TEXT = 8_388_608;
+/** Steps in one RDF canonicalisation. */
+export const MAX_CANONICAL_STEPS = 50_000;
+/** Bytes in a `did:web` document. */
+export const MAX_DID_DOCUMENT_BYTES = 131_072;
+/** Redirects on the way to a `did:web` document. */
+export const MAX_DID_REDIRECTS = 3;
+/** Milliseconds to fetch a `did:web` document (more is `timeout`). */
+export const MAX_DID_WAIT_MS = 10_000;
+
 /** Bytes in a routed message's body. */
 export const MAX_MESSAGE_BYTES = 16_777_216;
 /** Addresses in a route, and hops within one node. */

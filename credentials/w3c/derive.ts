@@ -1,0 +1,71 @@
+import { createProof, verify } from "../../bbs/ietf.ts";
+import { encodeMultikey } from "../../entity/keys.ts";
+import { assertBytes, encodeUtf8, equalBytes } from "../../internal/bytes.ts";
+import { ParsimonyError } from "../../internal/errors.ts";
+import type { Json, JsonObject } from "../../internal/json.ts";
+import { issuerOf, readSecured } from "./credential.ts";
+import { openGraphReader } from "./graph.ts";
+import { readPointers, select } from "./pointers.ts";
+import { readBaseProof, writeDerivedProof } from "./proof_value.ts";
+import { canonicalLabels } from "./statements.ts";
+import { checkSeal } from "./terms.ts";
+import { transform } from "./transform.ts";
+import type { Derivation, DeriveOptions, W3cCredential } from "./types.ts";
+
+// These can hold an id with no object around it.
+const ID_FIELDS = ["id", "credentialSubject", "credentialStatus", "evidence", "confidenceMethod"];
+
+function idsIn(value: Json, isId = false): string[] {
+  if (typeof value !== "object" || value === null) return isId && typeof value === "string" ? [value] : [];
+  return Object.entries(value).flatMap(([key, member]) =>
+    key === "@context" ? [] : idsIn(member, Array.isArray(value) ? isId : ID_FIELDS.includes(key))
+  );
+}
+
+function indexesIn(statements: readonly string[], wanted: readonly string[]): number[] {
+  const set = new Set(wanted);
+  return statements.flatMap((statement, i) => set.has(statement) ? [i] : []);
+}
+
+/**
+ * Makes a credential that shows only the issuer, the mandatory fields and those in `reveal`, under a fresh proof.
+ * It first checks the base proof, with the key inside it, and fails with `bad_signature`. It resolves no DID.
+ */
+export async function deriveCredential(issued: unknown, options: DeriveOptions = {}): Promise<Derivation> {
+  const { reveal = [], presentationHeader = new Uint8Array() } = options;
+  assertBytes(presentationHeader, "presentationHeader");
+  const { document, proof } = readSecured(issued, ["bbs-2023"]);
+  const base = readBaseProof(proof.proofValue);
+  const { publicKey, signature } = base;
+  const [, namedKey] = /^did:key:([^#]*)/.exec(proof.verificationMethod) ?? [];
+  if (namedKey !== undefined && namedKey !== encodeMultikey("bbs", publicKey)) {
+    throw new ParsimonyError("bad_signature", "The base proof holds another key than the one that it names");
+  }
+  checkSeal(document["@context"], proof);
+  // Other issuers may leave the issuer optional, but the proof names it anyway, and verifiers need it.
+  const issuer = typeof document.issuer === "string" ? "/issuer" : "/issuer/id";
+  const pointers = [issuer, ...base.mandatory, ...readPointers(reveal, "the pointers to reveal")];
+  const revealed: JsonObject = select(document, pointers);
+
+  const whole = await transform(await openGraphReader(options), document, proof, base);
+  const signed = { publicKey, signature, header: whole.header, messages: whole.optional.map(encodeUtf8) };
+  const shown = await whole.selection(pointers);
+  if (!equalBytes(whole.header, base.header) || !verify(signed)) {
+    throw new ParsimonyError("bad_signature", "The credential was altered, or its issuer never signed it");
+  }
+  const selectiveIndexes = indexesIn(whole.optional, shown.statements);
+  const labels = [...await canonicalLabels(shown.quads)];
+  const proofValue = writeDerivedProof({
+    proof: createProof({ ...signed, disclose: selectiveIndexes, nonce: presentationHeader }),
+    labelMap: new Map(labels.map(([name, label]) => [label, whole.labels.get(name)!])),
+    mandatoryIndexes: indexesIn(shown.statements, whole.mandatory),
+    selectiveIndexes,
+    presentationHeader,
+  });
+  const ids = new Set([...idsIn(revealed), ...idsIn({ id: proof.id ?? null })]);
+  ids.delete(issuerOf(document));
+  return {
+    credential: { ...revealed as W3cCredential, proof: { ...proof, proofValue } },
+    disclosedIds: [...ids],
+  };
+}
