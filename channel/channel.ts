@@ -6,7 +6,7 @@ import { routerOf } from "../routing/router.ts";
 import type { Connection, Context, Exposure, Peer, Route } from "../routing/types.ts";
 import { BYTES } from "../routing/wire.ts";
 import { authenticate, checkTrust, hello } from "./identity.ts";
-import { type Guest, Lobby } from "./lobby.ts";
+import { type Guest, Lobby, LOBBY_FULL } from "./lobby.ts";
 import { ADMITTED, FIRST, Session } from "./session.ts";
 import type { CommonOptions } from "./types.ts";
 
@@ -144,6 +144,9 @@ export function createChannelListener(context: Context, options: ChannelListener
     accept({ payload, back, source }) {
       if (payload.length !== FIRST_FRAME_BYTES || payload[0] !== BYTES || payload[1] !== FIRST) {
         return router.logger.warn(`${quote(address)} refused a message that is not a version 1 handshake`);
+      }
+      if (lobby.turnsAway(source)) {
+        return router.logger.warn(`${quote(address)} refused a channel: ${LOBBY_FULL}`);
       }
       const session = new Session(router, back, options);
       sessions.add(session);

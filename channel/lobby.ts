@@ -8,6 +8,8 @@ const MAX_CONCURRENT_STEPS = 4;
 /** Places that unfinished handshakes may always claim, or peers that stall in admission could shut all others out. */
 const PLACES_FOR_NEWCOMERS = 32;
 
+export const LOBBY_FULL = "Too many channels are half open";
+
 export interface Guest {
   readonly source?: string;
   /** It has finished Noise, which costs the peer as much as it costs us. */
@@ -18,6 +20,8 @@ export interface Guest {
 export class Lobby {
   /** Oldest first. */
   readonly #guests = new Set<Guest>();
+  /** Those that have had no turn yet. */
+  readonly #unserved = new Set<Guest>();
   readonly #counts = new Map<string | undefined, number>();
   readonly #waiting = new Map<Guest, Deferred<void>>();
   #running = 0;
@@ -25,14 +29,26 @@ export class Lobby {
   #timer?: ReturnType<typeof setTimeout>;
   #closed = false;
 
+  /** Swapping one of a source's many unserved guests for another would be work for nothing. */
+  turnsAway(source?: string): boolean {
+    if (this.#guests.size < MAX_HALF_OPEN_CHANNELS) return false;
+    let own = 0;
+    for (const guest of this.#unserved) {
+      if (guest.source === source && ++own >= PLACES_FOR_NEWCOMERS) return true;
+    }
+    return false;
+  }
+
   enter(guest: Guest): void {
     if (this.#guests.size >= MAX_HALF_OPEN_CHANNELS) this.#evict();
     this.#guests.add(guest);
+    this.#unserved.add(guest);
     this.#counts.set(guest.source, this.#load(guest) + 1);
   }
 
   leave(guest: Guest): void {
     if (!this.#guests.delete(guest)) return;
+    this.#unserved.delete(guest);
     if (this.#load(guest) > 1) this.#counts.set(guest.source, this.#load(guest) - 1);
     else this.#counts.delete(guest.source);
     this.#waiting.get(guest)?.reject(gone());
@@ -78,6 +94,7 @@ export class Lobby {
       const next = [...this.#waiting.keys()].reduce((a, b) => this.#load(b) < this.#load(a) ? b : a);
       this.#waiting.get(next)!.resolve();
       this.#waiting.delete(next);
+      this.#unserved.delete(next);
     }
   }
 
@@ -86,7 +103,7 @@ export class Lobby {
     const unfinished = all.filter(({ keyed }) => !keyed);
     const victim = (unfinished.length >= PLACES_FOR_NEWCOMERS ? unfinished : all.filter(({ keyed }) => keyed))
       .reduce((a, b) => this.#load(b) > this.#load(a) ? b : a);
-    victim.evict(new ParsimonyError("limit_exceeded", "Too many channels are half open"));
+    victim.evict(new ParsimonyError("limit_exceeded", LOBBY_FULL));
     this.leave(victim);
   }
 }

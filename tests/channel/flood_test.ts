@@ -2,6 +2,7 @@ import { createChannel, createChannelListener } from "../../channel/mod.ts";
 import { deferred } from "../../internal/waiting.ts";
 import { joinFrames } from "../../routing/framing.ts";
 import { joinRelay, startRelay } from "../../routing/mod.ts";
+import { routerOf } from "../../routing/router.ts";
 import { encodeHead } from "../../routing/wire.ts";
 import { createVault } from "../../vault/mod.ts";
 import { eventually, networkTest, pause } from "../routing/support.ts";
@@ -104,5 +105,17 @@ networkTest(
     await eventually(() => evictions(log) === 2);
     consent.resolve(true);
     assert.deepEqual(await Promise.all([early, late]), ["admitted", "admitted"]);
+  },
+);
+
+networkTest(
+  "handshake flood: a burst beyond the cap is refused before any state is made for it",
+  async ({ newNode, memory, log }) => {
+    const router = routerOf((await setUp(newNode)).server);
+    const [add, added] = [router.add.bind(router), []];
+    router.add = (...args) => (added.push(args[0]), add(...args));
+    await flood(memory, ["secure"], 1_000);
+    await eventually(() => evictions(log) === 744);
+    assert.equal(added.length, 1 + 256);
   },
 );
