@@ -26,8 +26,12 @@ export interface DerivedProof {
 }
 
 const [BASE, DERIVED] = [2, 3];
-// By half the header's last byte.
-const FEATURES = [, , "anonymous holder binding", "pseudonyms", "holder binding with pseudonyms"];
+// By half the header's last byte. The specification's vectors use the last one for plain pseudonyms too.
+const FEATURES: Record<number, string> = {
+  2: "anonymous holder binding",
+  3: "pseudonyms",
+  4: "pseudonyms, with or without holder binding",
+};
 
 function write(kind: number, components: unknown[]): string {
   return `u${encodeBase64Url(concatBytes(Uint8Array.of(0xd9, 0x5d, kind), encode(components)))}`;
@@ -40,9 +44,7 @@ function read(kind: number, text: string): unknown[] {
   if (FEATURES[found >> 1]) {
     throw new ParsimonyError(
       "unsupported",
-      `The proof uses ${
-        FEATURES[found >> 1]
-      }, an optional feature of bbs-2023; only the baseline is supported`,
+      `The proof uses ${FEATURES[found >> 1]}, which is optional in bbs-2023; only the baseline is supported`,
     );
   }
   if (found !== kind) {

@@ -30,7 +30,8 @@ export async function canonicalLabels(quads: readonly Quad[]): Promise<Labels> {
       return {
         update: (part: string) => text += part,
         digest() {
-          spend(1 + (text.length >> 10));
+          // Between hashes, the library copies a table that grows with the graph.
+          spend(1 + (text.length >> 10) + (quads.length >> 9));
           return bytesToHex(sha256(encodeUtf8(text)));
         },
       };

@@ -55,7 +55,7 @@ export interface VerifyOptions extends ContextOptions {
   presentationHeader?: Uint8Array;
   /** The exact `@context` that the credential must have. It fixes what each field's name means. */
   expectedContext?: Json;
-  /** Asked first about any DID but a `did:key`. For `did:ockam`, pass a registry client. */
+  /** Asked before the built-in `did:key` and `did:web`. For `did:ockam`, pass a registry client. */
   resolver?: Resolver;
   /** Fetches `did:web` documents. The platform's by default. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;

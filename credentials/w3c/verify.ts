@@ -40,10 +40,9 @@ export async function verifyCredential(presented: unknown, options: VerifyOption
 
 async function resolveIssuer(document: W3cCredential, options: VerifyOptions): Promise<Resolution> {
   const did = issuerOf(document);
-  const resolution = did.startsWith("did:key:")
-    ? await keyResolver.resolve(did)
-    : await options.resolver?.resolve(did).catch(ignoring("unsupported")) ??
-      await webResolver(options).resolve(did);
+  const builtIn = did.startsWith("did:key:") ? keyResolver : webResolver(options);
+  const resolution = await options.resolver?.resolve(did).catch(ignoring("unsupported")) ??
+    await builtIn.resolve(did);
   if (resolution.revoked) throw new ParsimonyError("entity_revoked", `The issuer ${quote(did)} is revoked`);
   if (resolution.document.id !== did) {
     throw new ParsimonyError("unknown_key", `The document found for ${quote(did)} is another DID's`);
