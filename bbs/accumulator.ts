@@ -3,6 +3,7 @@
 // The key is α, with α·g2 public. The witness of y in the value V is V/(y + α), and removing y makes that the
 // new value. Handing out a witness changes nothing, so only someone else's signature on y makes it a member.
 import { concatBytes } from "../internal/bytes.ts";
+import type { Check } from "./checks.ts";
 import {
   encodePoints,
   encodeScalar,
@@ -16,7 +17,7 @@ import {
   SCALAR_BYTES,
 } from "./group.ts";
 import { sumPublic, sumSecret, type Term } from "./msm.ts";
-import { type PairingCheck, pairingsAgree, type PublicKey } from "./pairing.ts";
+import { pairingsAgree, type PublicKey } from "./pairing.ts";
 import type { ProofCommitment } from "./proof.ts";
 import { createGenerators, PLUS } from "./suite.ts";
 
@@ -43,6 +44,15 @@ export function divide(secret: bigint, value: Point, element: bigint): Point {
 
 export function isWitness({ key, value }: Accumulator, element: bigint, witness: Point): boolean {
   return pairingsAgree([key], [witness], value.add(sumSecret([[witness, Fr.neg(element)]])));
+}
+
+/** The claims that each removal's value is the witness of its element in the value before. */
+export function removalChecks({ key, value }: Accumulator, removals: readonly Removal[]): Check[] {
+  return removals.map((removal, i) => ({
+    key,
+    left: removal.value,
+    right: [[i === 0 ? value : removals[i - 1].value, 1n], [removal.value, Fr.neg(removal.element)]],
+  }));
 }
 
 /** The witness before `removals`, from the one after them: each step back is C ← (y′ − y)·C + V′. */
@@ -94,11 +104,11 @@ export function openMembership(
   reader: Reader,
   response: bigint,
   challenge: bigint,
-): { statement: Uint8Array; pairing: PairingCheck } {
+): { statement: Uint8Array; pairing: Check } {
   const [blinded, keyed] = [reader.point(), reader.point()];
   const T = sumPublic([[value, reader.scalar()], [blinded, Fr.neg(response)], [keyed, Fr.neg(challenge)]]);
   return {
     statement: encodePoints([value, blinded, keyed, T]),
-    pairing: { key, left: blinded, right: keyed },
+    pairing: { key, left: blinded, right: [[keyed, 1n]] },
   };
 }

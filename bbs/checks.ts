@@ -3,10 +3,10 @@ import { randomBytes } from "../internal/bytes.ts";
 import { Z_SQUARED } from "./digits.ts";
 import { Fr, type Point } from "./group.ts";
 import { sumPublic, type Term } from "./msm.ts";
-import { type PairingCheck, pairingsAgree, type PublicKey } from "./pairing.ts";
+import { pairingsAgree, type PublicKey } from "./pairing.ts";
 
-/** A pairing equation, or the claim that public terms sum to the identity. */
-export type Check = PairingCheck | { zero: readonly Term[] };
+/** The claim e(`left`, `key`) = e(Σ `right`, g2); or, with no key, that Σ `right` is the identity. All is public. */
+export type Check = { right: readonly Term[] } & ({ key: PublicKey; left: Point } | { key?: undefined });
 
 /** Tells whether all of `checks` hold. Fresh 128-bit weights keep their errors from cancelling. */
 export function checksHold(checks: readonly Check[]): boolean {
@@ -15,11 +15,11 @@ export function checksHold(checks: readonly Check[]): boolean {
   for (const [i, check] of checks.entries()) {
     // Only the ratios of the weights matter.
     const weight = i === 0 ? 1n : randomWeight();
-    if ("key" in check) {
+    if (check.key) {
       if (!lefts.has(check.key)) lefts.set(check.key, []);
       lefts.get(check.key)!.push([check.left, weight]);
     }
-    for (const [point, scalar] of "key" in check ? [[check.right, 1n] as const] : check.zero) {
+    for (const [point, scalar] of check.right) {
       right.set(point, Fr.add(right.get(point) ?? 0n, scalar * weight));
     }
   }

@@ -10,9 +10,9 @@ import {
   EMPTY,
   unlessRefused,
 } from "./arguments.ts";
-import { eachHolds } from "./checks.ts";
+import { type Check, eachHolds } from "./checks.ts";
 import { decodeScalar, encodeScalar, randomScalars, Reader, SCALAR_BYTES } from "./group.ts";
-import { derivePublicKey, type PairingCheck } from "./pairing.ts";
+import { derivePublicKey } from "./pairing.ts";
 import { commitProof, type Disclosed, openProof, proofChallenge, proofLength } from "./proof.ts";
 import {
   createSetting,
@@ -116,7 +116,7 @@ export function createProof(
 }
 
 /** Checks all but the pairing, which it returns. */
-function checkChallenge(suite: Suite, options: Types.VerifyProofOptions): PairingCheck | undefined {
+function checkChallenge(suite: Suite, options: Types.VerifyProofOptions): Check | undefined {
   const { publicKey, proof, header = EMPTY, disclosed, nonce = EMPTY } = options;
   assertAllBytes({ publicKey, proof, header, nonce });
   assertMessageMap(disclosed, "disclosed");

@@ -9,13 +9,6 @@ export const PUBLIC_KEY_BYTES = 96;
 /** A checked G2 point, as its Miller-loop line coefficients. */
 export type PublicKey = ReturnType<typeof bls12_381.utils.calcPairingPrecomputes>;
 
-/** The claim e(`left`, `key`) = e(`right`, g2). */
-export interface PairingCheck {
-  key: PublicKey;
-  left: Point;
-  right: Point;
-}
-
 // About 45 kB each; the least recently used goes first.
 const MOST_CACHED_KEYS = 32;
 const cachedKeys = new Map<string, PublicKey>();

@@ -1,5 +1,6 @@
 // The draft's proof of a signature, in three steps, so that other proofs can share its challenge.
 import { concatBytes, encodeUint64 } from "../internal/bytes.ts";
+import type { Check } from "./checks.ts";
 import {
   encodePoints,
   encodeScalar,
@@ -13,7 +14,6 @@ import {
   SCALAR_BYTES,
 } from "./group.ts";
 import { sumPublic, sumSecret, type Term } from "./msm.ts";
-import type { PairingCheck } from "./pairing.ts";
 import { type Setting, type Signature, type Signed, termsOfB } from "./signature.ts";
 import { hashToScalar } from "./suite.ts";
 
@@ -30,7 +30,7 @@ export interface ProofCommitment {
 export interface ProofOpening {
   /** What the challenge must cover. The proof is good only if this hashes to it and `pairing` holds. */
   statement: Uint8Array;
-  pairing: PairingCheck;
+  pairing: Check;
   /** Each hidden scalar's response. Proofs that used one mask for one value give equal responses. */
   responses: ReadonlyMap<number, bigint>;
 }
@@ -96,7 +96,7 @@ export function openProof(
   ]);
   return {
     statement: encodeStatement(setting, disclosed, encodePoints([Abar, Bbar, D, T1, T2])),
-    pairing: { key: setting.key, left: Abar, right: Bbar },
+    pairing: { key: setting.key, left: Abar, right: [[Bbar, 1n]] },
     responses,
   };
 }

@@ -110,7 +110,7 @@ export function openRanges(transcript: Transcript, ranges: readonly Range[], rea
     ...G.map((point): Term => [point, z]),
     ...bases.H.map(([point, yInverse], i): Term => [point, Fr.neg(z + places[i] * yInverse)]),
   ];
-  return [{ zero: polynomial }, { zero: vectors }];
+  return [{ right: polynomial }, { right: vectors }];
 }
 
 /** `weights[j]` is z^(2+j), and `places` has each bit's place value times its range's weight. */

@@ -50,14 +50,12 @@ export const issuerCommands: Record<string, Command> = {
           async ({ registry }) => printJson(await fetchStatus(did, definition, { registry })),
         );
       }
-      const status = await (await openIssuer({ definition, ...await openHome(flags) })).status();
-      if (publish) {
-        await withSession(
-          flags,
-          async ({ registry, entity }) => publishStatus(await entity(), status, { registry }),
-        );
-      }
-      printJson(status);
+      const issuer = await openIssuer({ definition, ...await openHome(flags) });
+      if (!publish) return printJson(await issuer.status());
+      await withSession(
+        flags,
+        async ({ registry, entity }) => printJson(await publishStatus(await entity(), issuer, { registry })),
+      );
     },
   },
 };

@@ -25,7 +25,7 @@ import { readChecked } from "./input.ts";
 import { print, tell } from "./output.ts";
 import { ask } from "./prompt.ts";
 import { homeEntity } from "./session.ts";
-import { maxStatusAgeOf, readStatuses, showProgress, STATUS_AGE_FLAG } from "./status.ts";
+import { maxStatusAgeOf, showProgress, STATUS_AGE_FLAG, watchStatuses } from "./status.ts";
 
 const LISTEN = { value: "URL", about: "tcp://HOST:PORT or ws://HOST:PORT; port 0 picks a free one" };
 const REGISTRY = {
@@ -138,7 +138,7 @@ export const networkCommands: Record<string, Command> = {
         await node.startWorker("echoer", echoWorker(), { exposeTo: ["secure"] });
         if (template) {
           const { credentials, equal, pseudonym } = template;
-          const revocation = { statuses: () => readStatuses(flags), maxStatusAge, store: homeStore(flags) };
+          const revocation = { statuses: watchStatuses(flags), maxStatusAge, store: homeStore(flags) };
           await createGate(node, { ...options, ...revocation, credentials, equal, pseudonym });
         } else createChannelListener(node, { ...options, trust: allow });
         const urls = (await Promise.all(listen.map((url) => node.listen(url)))).map(({ url }) => url);

@@ -80,6 +80,7 @@ export const proofCommands: Record<string, Command> = {
       if (shown.length > 0) tell("The values shown are:", ...shown);
       if (flags.audience.length === 0) {
         tell("That audience is the request's own word. Pass --audience to check it.");
+        if (request.pseudonym) tell("Whoever gets this proof learns your pseudonym at that audience.");
       }
       printJson(proof);
     },

@@ -2,7 +2,7 @@
 import { ParsimonyError } from "../internal/errors.ts";
 import { quote } from "../internal/text.ts";
 import { valueOf } from "./attributes.ts";
-import { conditionsOf, describeCondition, meets } from "./conditions.ts";
+import { type AttributeReference, conditionsOf, describeCondition, meets } from "./conditions.ts";
 import type { Held } from "./issuance.ts";
 import type { CheckedQuery, CheckedRequest } from "./request.ts";
 
@@ -24,28 +24,37 @@ export function choose(all: readonly Held[], request: CheckedRequest, choice: Ch
       `No credential ${quote(unused)} can answer this request`,
     );
   }
-  let unequal = request.equal[0];
-  function extend(chosen: Held[]): Held[] | undefined {
-    const failed = request.equal.find((pair) =>
-      pair.every(({ credential }) => credential < chosen.length) &&
-      new Set(pair.map(({ credential, attribute }) =>
-          valueOf(chosen[credential].credential.attributes, attribute)
-        ))
-          .size > 1
-    );
-    if (failed) return void (unequal = failed);
-    if (chosen.length === candidates.length) return chosen;
-    for (const next of candidates[chosen.length]) {
-      const whole = extend([...chosen, next]);
-      if (whole) return whole;
-    }
-  }
-  const chosen = extend([]);
+  const chosen = search(candidates, request.equal);
   if (chosen) return chosen;
+  const unequal = request.equal.find((_, i) => !search(candidates, request.equal.slice(0, i + 1)))!;
   const [a, b] = unequal.map(({ credential, attribute }) =>
     `${quote(attribute)} in ${quote(request.credentials[credential].issuer.schema.name)}`
   );
   throw new ParsimonyError("condition_not_met", `${a} does not equal ${b}, so no proof was made`);
+}
+
+/** Drops each candidate that has no equal partner before it tries any, so that it seldom has to go back. */
+function search(given: readonly Held[][], equal: CheckedRequest["equal"]): Held[] | undefined {
+  const candidates = [...given];
+  const at = (held: Held, { attribute }: AttributeReference): unknown =>
+    valueOf(held.credential.attributes, attribute);
+  for (let before = Infinity; candidates.flat().length < before;) {
+    before = candidates.flat().length;
+    for (const [own, other] of equal.flatMap(([a, b]) => [[a, b], [b, a]])) {
+      const partnersOf = (held: Held): Held[] =>
+        own.credential === other.credential ? [held] : candidates[other.credential];
+      candidates[own.credential] = candidates[own.credential].filter((held) =>
+        partnersOf(held).some((partner) => at(partner, other) === at(held, own))
+      );
+    }
+  }
+  if (candidates.some((left) => left.length === 0)) return undefined;
+  const open = equal.flat().find(({ credential }) => candidates[credential].length > 1)?.credential;
+  if (open === undefined) return candidates.map(([first]) => first);
+  for (const held of candidates[open]) {
+    const chosen = search(candidates.with(open, [held]), equal);
+    if (chosen) return chosen;
+  }
 }
 
 function candidatesFor(all: readonly Held[], query: CheckedQuery, choice: Choice): Held[] {

@@ -5,7 +5,7 @@ import { checkRequest, type ProofRequest } from "./request.ts";
 
 /** Says in English, a line for each fact, all that a proof for `request` tells its audience. */
 export function describeRequest(request: ProofRequest): string[] {
-  const { credentials, equal, pseudonym, statuses, day } = checkRequest(request);
+  const { credentials, equal, pseudonym, day } = checkRequest(request);
   const nameOf = ({ credential, attribute }: AttributeReference): string =>
     `${quote(attribute)} in ${quote(credentials[credential].issuer.schema.name)}`;
   return [
@@ -14,8 +14,7 @@ export function describeRequest(request: ProofRequest): string[] {
       ...reveal.map((name) => `  shows ${quote(name)}`),
       showExpiry ? "  shows its expiry date" : `  proves that it has not expired on ${day}`,
       ...conditionsOf(where).map((condition) => `  proves ${describeCondition(condition)}`),
-      ...statuses.filter((status) => status.issuer === issuer.id)
-        .map(({ number, date }) => `  proves that it is not revoked in status ${number} of ${date}`),
+      ...issuer.revocation ? ["  proves that it is not revoked"] : [],
     ]),
     ...equal.map(([a, b]) => `that ${nameOf(a)} equals ${nameOf(b)}`),
     ...pseudonym ? ["a pseudonym, by which this audience will know you again"] : [],

@@ -7,7 +7,7 @@ import {
   createChannelListener,
 } from "../channel/mod.ts";
 import type { Entity } from "../entity/mod.ts";
-import { ParsimonyError } from "../internal/errors.ts";
+import { ignoring, ParsimonyError } from "../internal/errors.ts";
 import type { Context, Node, Route } from "../routing/mod.ts";
 import { memoryStore } from "../vault/memory_store.ts";
 import { HANDSHAKE, type OnChannel } from "./proof.ts";
@@ -77,7 +77,8 @@ export async function createGate<const Q extends readonly CredentialQuery[]>(
 
 /**
  * Opens an anonymous channel through the gate at the end of `route`. If the route starts with a URL, the visit
- * gets a connection of its own. Whatever the holder's reason for not answering, the gate sees only a close.
+ * gets a connection of its own. Whatever the holder's reason for not answering, the gate sees only a close,
+ * and when it came.
  */
 export async function enterGate(node: Node, route: Route, options: VisitOptions): Promise<Channel> {
   const connection = route[0]?.includes("://")
@@ -105,11 +106,12 @@ export async function enterGate(node: Node, route: Route, options: VisitOptions)
         // All of them first, so that the gate cannot tell at which one a wallet gave up.
         const statuses: Status[] = [];
         for (const named of request.statuses) statuses.push(await receiveStatus(admission, named));
-        for (const status of statuses) {
-          await options.wallet.update(status, { onProgress: options.onProgress });
-        }
+        const { wallet, onProgress } = options;
         const bound: PresentOptions & OnChannel = { audience, [HANDSHAKE]: handshakeHash };
-        send(await options.wallet.present(request, bound));
+        // Catching up is slow, and would tell the gate that a visitor who fails a bound has the credential.
+        const proof = await wallet.present(request, bound).catch(ignoring("stale_status"));
+        if (!proof) { for (const status of statuses) await wallet.update(status, { onProgress }); }
+        send(proof ?? await wallet.present(request, bound));
       },
     });
     channel.closed.then(() => connection?.close());

@@ -5,6 +5,7 @@ import {
   MAX_AUDIENCE_LENGTH,
   MAX_REQUEST_BOUNDS,
   MAX_REQUEST_CREDENTIALS,
+  MAX_REVOCATIONS,
 } from "../internal/limits.ts";
 import {
   checkLimit,
@@ -138,6 +139,11 @@ export function readRequirements(
 
 function readStatuses(credentials: readonly CheckedQuery[], value: unknown): StatusSummary[] {
   const given = readArray(value, `the request's "statuses"`, MAX_REQUEST_CREDENTIALS).map(readSummary);
+  checkLimit(
+    given.reduce((sum, { count }) => sum + count, 0),
+    MAX_REVOCATIONS,
+    "revocations in the request's statuses",
+  );
   const statuses = credentials.filter(({ issuer }) => issuer.revocation).map(({ issuer }) => {
     const status = given.find((status) => status.issuer === issuer.id);
     if (status) return status;

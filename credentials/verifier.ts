@@ -24,7 +24,7 @@ import {
   type Requirements,
 } from "./request.ts";
 import { adoptStatus, checkAge, checkNotOvertaken } from "./revocation/freshness.ts";
-import { accumulatorOf, checkStatus, readStatus, type Status, summaryOf } from "./revocation/status.ts";
+import { accumulatorOf, checkedSummaryOf, type Status } from "./revocation/status.ts";
 import type { Attributes } from "./schema.ts";
 
 const CHALLENGE_LIFETIME_MS = 900_000;
@@ -102,7 +102,8 @@ interface Opened {
 export function createVerifier(options: VerifierOptions): Verifier {
   const audience = readAudience(options.audience);
   const { clock = Date.now, store = memoryStore({ clock }) } = options;
-  const maxStatusAge = readInteger(options.maxStatusAge ?? Number.MAX_SAFE_INTEGER, "maxStatusAge", 0);
+  const { maxStatusAge } = options;
+  if (maxStatusAge !== undefined) readInteger(maxStatusAge, "maxStatusAge", 0);
   const handshake = (options as OnChannel)[HANDSHAKE];
   // A channel's challenge ends with its handshake.
   const challenges = handshake ? memoryStore({ clock }) : store;
@@ -156,10 +157,8 @@ export function createVerifier(options: VerifierOptions): Verifier {
       const { lifetime = CHALLENGE_LIFETIME_MS } = wanted;
       const requirements = readRequirements(wanted);
       const issuers = requirements.credentials.map(({ issuer }) => issuer);
-      const statuses = readArray(wanted.statuses ?? [], '"statuses"', MAX_REQUEST_CREDENTIALS).map(
-        readStatus,
-      );
-      for (const status of statuses) checkStatus(status, issuers, "in this request");
+      const statuses = readArray(wanted.statuses ?? [], '"statuses"', MAX_REQUEST_CREDENTIALS)
+        .map((status) => checkedSummaryOf(status, issuers));
       const request = checkRequest({
         type: "parsimony/proof-request",
         version: 1,
@@ -168,7 +167,7 @@ export function createVerifier(options: VerifierOptions): Verifier {
         validUntil: timeAfter(clock(), lifetime),
         day: dayOf(clock()),
         ...requirements,
-        statuses: statuses.map(summaryOf),
+        statuses,
       });
       for (const issuer of issuers) decodePublicKey(decodeBase64Url(issuer.publicKey, "The key"));
       for (const status of request.statuses) {

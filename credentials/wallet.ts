@@ -21,12 +21,12 @@ import { withLinkSecret } from "./link_secret.ts";
 import { HANDSHAKE, type OnChannel, type Proof } from "./proof.ts";
 import { type Chosen, commit, isSigned, respond } from "./prove.ts";
 import { checkRequest, readAudience } from "./request.ts";
-import { checkStatus, readStatus, valueAfter } from "./revocation/status.ts";
+import { forgetLists, loadList } from "./revocation/lists.ts";
+import { checkStatus, readStatus, type Revocation } from "./revocation/status.ts";
 import {
-  checkWitness,
-  decodeWitness,
+  checkIssuedWitness,
   forgetWitness,
-  isRevoked,
+  isListed,
   learnStatus,
   type Progress,
   witnessFor,
@@ -55,7 +55,8 @@ export interface Wallet {
   delete(id: string): Promise<void>;
   /**
    * Takes in a revocable issuer's status, after which the wallet can prove against it and all earlier ones.
-   * Fails with `unknown_issuer` or `bad_signature`, and then has changed nothing.
+   * Fails with `unknown_issuer`, `bad_signature`, or `conflict` if it contradicts an earlier one, and then has
+   * changed nothing.
    */
   update(status: unknown, options?: { onProgress?: Progress }): Promise<void>;
   /**
@@ -156,7 +157,7 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
           "The credential's signature is wrong, or was made for another holder",
         );
       }
-      if (witness) checkWitness({ credential, signature }, decodeWitness(witness), valueAfter([], 0));
+      if (witness) checkIssuedWitness({ credential, signature, witness });
       const record = {
         type: "parsimony/credential",
         version: 1,
@@ -178,8 +179,13 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
     },
 
     async delete(id) {
-      if (!await store.take(heldKey(id))) throw notFound(id);
+      const issuer = (await load(heldKey(id)))?.credential.issuer;
+      if (!issuer || !await store.take(heldKey(id))) throw notFound(id);
+      if (!issuer.revocation) return;
       await forgetWitness(store, id);
+      if ((await loadAll()).every(({ credential }) => credential.issuer.id !== issuer.id)) {
+        await forgetLists(store, issuer.id);
+      }
     },
 
     async update(value, { onProgress } = {}) {
@@ -203,16 +209,19 @@ export async function openWallet(options: StorageOptions = {}): Promise<Wallet> 
       if (Math.abs(dayNumber(request.day) - dayNumber(today)) > 1) {
         throw new ParsimonyError("wrong_day", `The request is for ${request.day}, and today is ${today}`);
       }
-      const all = (await loadAll()).filter(({ credential }) =>
-        request.credentials.some(({ issuer }) => issuer.id === credential.issuer.id)
+      const [all, lists] = [await loadAll(), new Map<string, readonly Revocation[]>()];
+      for (const { issuer } of request.statuses) lists.set(issuer, await loadList(store, issuer));
+      const revoked = new Set(
+        all.filter((held) => isListed(held, lists.get(held.credential.issuer.id) ?? [])),
       );
-      const revoked = new Set<Held>();
-      for (const held of all) if (await isRevoked(store, held)) revoked.add(held);
       const day = request.day > today ? request.day : today;
       const chosen: Chosen[] = [];
       for (const held of choose(all, request, { use: options.use ?? [], day, revoked })) {
         const status = request.statuses.find(({ issuer }) => issuer === held.credential.issuer.id);
-        chosen.push({ held, witness: status && await witnessFor(store, held, status) });
+        chosen.push({
+          held,
+          witness: status && await witnessFor(store, held, lists.get(status.issuer)!, status),
+        });
       }
       const handshake = (options as OnChannel)[HANDSHAKE];
       return withLinkSecret(

@@ -1,7 +1,11 @@
 // An entity's signed, hash-linked history, and the state that replaying it gives.
 import { ParsimonyError } from "../internal/errors.ts";
 import { canonicalBytes, digestOf, type JsonObject } from "../internal/json.ts";
-import { MAX_ENTITY_ATTRIBUTE_BYTES, MAX_HISTORY_EVENTS } from "../internal/limits.ts";
+import {
+  MAX_ENTITY_ATTRIBUTE_BYTES,
+  MAX_ENTITY_ATTRIBUTE_DEPTH,
+  MAX_HISTORY_EVENTS,
+} from "../internal/limits.ts";
 import {
   checkLimit,
   malformed,
@@ -12,7 +16,7 @@ import {
   readInteger,
   readObject,
 } from "../internal/shape.ts";
-import { depthOf, MAX_ENTITY_ATTRIBUTE_DEPTH } from "./depth.ts";
+import { depthOf } from "./depth.ts";
 import { deriveDid, type DidDocument, documentFor, parseDid } from "./did.ts";
 import { decodeMultikey, isSignedBy, tagged } from "./keys.ts";
 

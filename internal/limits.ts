@@ -27,7 +27,7 @@ export const MAX_AUDIENCE_LENGTH = 1_024;
 export const MAX_REQUEST_CREDENTIALS = 8;
 /** Bounds in one request besides expiry, and likewise equalities. */
 export const MAX_REQUEST_BOUNDS = 16;
-/** Revocations in one status. */
+/** Revocations in one status, and in those of one request together. */
 export const MAX_REVOCATIONS = 1_000_000;
 /** Milliseconds that an offer or a challenge may stay open (366 days). */
 export const MAX_LIFETIME_MS = 31_622_400_000;
@@ -36,6 +36,10 @@ export const MAX_LIFETIME_MS = 31_622_400_000;
 export const MAX_HISTORY_EVENTS = 200;
 /** Bytes in an entity's attributes, as JSON. */
 export const MAX_ENTITY_ATTRIBUTE_BYTES = 4_096;
+/** Levels of nesting in an entity's attributes, which events, histories and claims wrap. */
+export const MAX_ENTITY_ATTRIBUTE_DEPTH = 32;
+/** Levels of nesting in a registry's entry. A page wraps it in three more. */
+export const MAX_ENTRY_DEPTH = 61;
 /** Characters in a DID, a claim's id or its subject. */
 export const MAX_IDENTIFIER_LENGTH = 512;
 /** Bytes in a claim or history sent to a registry. */
@@ -72,7 +76,7 @@ export const MAX_ROUTE_LENGTH = 64;
 export const MAX_ADDRESS_BYTES = 255;
 /** Messages in a mailbox before senders wait. */
 export const MAX_MAILBOX_MESSAGES = 32;
-/** Bytes queued for one connection or channel before it is cut off. */
+/** Bytes queued for one destination, which is then cut off or loses the message. */
 export const MAX_BACKLOG_BYTES = 41_943_040;
 /** Reply addresses on one connection or channel; the oldest is then dropped. */
 export const MAX_REPLY_ADDRESSES = 65_536;
@@ -80,5 +84,5 @@ export const MAX_REPLY_ADDRESSES = 65_536;
 export const MAX_UNACKNOWLEDGED_BYTES = 2_097_152;
 /** Bytes in a message of a channel's admission. */
 export const MAX_ADMISSION_BYTES = 2_097_152;
-/** Channels that one listener has not yet admitted; the oldest is then dropped. */
+/** Channels that one listener has not yet admitted; one from the busiest source is then dropped. */
 export const MAX_HALF_OPEN_CHANNELS = 256;

@@ -4,6 +4,8 @@ import { ParsimonyError } from "../../internal/errors.ts";
 import type { Store } from "../../vault/store.ts";
 import type { StatusSummary } from "./status.ts";
 
+const CLOCK_SKEW_MS = 300_000;
+
 async function statusesSeen(
   store: Store,
   issuer: string,
@@ -14,11 +16,13 @@ async function statusesSeen(
   });
 }
 
-export function checkAge({ number, date }: StatusSummary, now: number, maxAge: number): void {
-  if (now - Date.parse(date) <= maxAge) return;
+export function checkAge({ number, date }: StatusSummary, now: number, maxAge?: number): void {
+  const age = now - Date.parse(date);
+  // A status from the future would stay young for too long.
+  if (maxAge === undefined || (age <= maxAge && age >= -CLOCK_SKEW_MS)) return;
   throw new ParsimonyError(
     "stale_status",
-    `Status ${number} dates from ${date}, which is too old; get a newer one`,
+    `Status ${number} is dated ${date}, which is ${age < 0 ? "in the future" : "too old"}; get a new one`,
   );
 }
 

@@ -69,13 +69,10 @@ export class Ledger {
       if (latest && count < latest.count) {
         throw new ParsimonyError("damaged", "A stored revocation is missing; restore it from a backup");
       }
-      const [now, then] = [this.#storage.clock(), latest ? Date.parse(latest.date) : -Infinity];
-      if (latest?.count === count && now - then < REUSE_STATUS_MS) return this.#sign(latest);
-      const slot = {
-        number: (latest?.number ?? -1) + 1,
-        date: new Date(Math.max(now, then)).toISOString(),
-        count,
-      };
+      const now = this.#storage.clock();
+      const age = latest?.count === count ? now - Date.parse(latest.date) : Infinity;
+      if (age >= 0 && age < REUSE_STATUS_MS) return this.#sign(latest!);
+      const slot = { number: (latest?.number ?? -1) + 1, date: new Date(now).toISOString(), count };
       if (await this.#write(`status/${slot.number}`, "status-slot", { date: slot.date, count })) {
         return this.#sign(slot);
       }

@@ -4,21 +4,24 @@ import type { RegistryClient } from "../../entity/registry/mod.ts";
 import { hasCode, ParsimonyError } from "../../internal/errors.ts";
 import { readInteger } from "../../internal/shape.ts";
 import { type IssuerDefinition, readDefinition } from "../definition.ts";
-import { checkStatus, readStatus, type Revocation, type Status, valueAfter } from "./status.ts";
+import type { Issuer } from "../issuer.ts";
+import type { Schema } from "../schema.ts";
+import { isSignedBy, readStatus, type Revocation, type Status, valueAfter } from "./status.ts";
 
 const CLAIM_TYPE = "StatusClaim";
 // About 560 kB, which fits a registry's entry.
 const PER_CLAIM = 4_096;
 
-/** Submits a status as claims by `entity`, for `fetchStatus` to find. Harmless to repeat. */
-export async function publishStatus(
+/** Submits the issuer's status as claims by `entity`, for `fetchStatus` to find, and gives it. */
+export async function publishStatus<S extends Schema>(
   entity: Entity,
-  status: Status,
+  issuer: Issuer<S>,
   { registry }: { registry: RegistryClient },
-): Promise<void> {
-  const { revoked, ...heading } = readStatus(status);
-  const latest = await newestPublished(registry, entity.did, heading.issuer);
-  if (latest && latest.number >= heading.number) return;
+): Promise<Status> {
+  const latest = await newestPublished(registry, entity.did, issuer.definition);
+  const status = await issuer.status();
+  const { revoked, ...heading } = status;
+  if (latest?.number === status.number) return status;
   const known = latest?.revoked ?? [];
   let from = valueAfter(known, known.length) === valueAfter(revoked, known.length) ? known.length : 0;
   do {
@@ -26,6 +29,7 @@ export async function publishStatus(
     const data = { status: part, from, count: revoked.length } as unknown as JsonObject;
     await registry.submit(await entity.signClaim(data, { type: CLAIM_TYPE }));
   } while ((from += PER_CLAIM) < revoked.length);
+  return status;
 }
 
 /** The newest status of `issuer` that the entity `did` has published, checked; or `not_found`. */
@@ -35,31 +39,33 @@ export async function fetchStatus(
   { registry }: { registry: RegistryClient },
 ): Promise<Status> {
   const definition = readDefinition(issuer);
-  const status = await newestPublished(registry, did, definition.id);
+  const status = await newestPublished(registry, did, definition);
   if (!status) {
     throw new ParsimonyError("not_found", `${did} has published no status of issuer ${definition.id}`);
   }
-  checkStatus(status, [definition], "here");
   return status;
 }
 
 async function newestPublished(
   registry: RegistryClient,
   did: string,
-  issuer: string,
+  issuer: IssuerDefinition,
 ): Promise<Status | undefined> {
   const revoked: Revocation[] = [];
-  let newest: { status: Status; count: number } | undefined;
+  const headings: { status: Status; count: number }[] = [];
   for (let from: number | undefined = 0; from !== undefined;) {
     const page: { claims: Claim[]; next?: number } = await registry.listClaims({ issuer: did, from });
-    for (const part of page.claims.flatMap(partsOf)) {
-      if (part.status.issuer !== issuer || part.from > revoked.length) continue;
-      part.status.revoked.forEach((revocation, i) => revoked[part.from + i] = revocation);
-      if (revoked.length >= part.count && part.status.number > (newest?.status.number ?? -1)) newest = part;
+    for (const { status, from, count } of page.claims.flatMap(partsOf)) {
+      if (status.issuer !== issuer.id || from > revoked.length) continue;
+      status.revoked.forEach((revocation, i) => revoked[from + i] = revocation);
+      headings.push({ status: { ...status, revoked: [] }, count });
     }
     from = page.next;
   }
-  return newest && { ...newest.status, revoked: revoked.slice(0, newest.count) };
+  for (const { status, count } of headings.sort((a, b) => b.status.number - a.status.number)) {
+    const whole = { ...status, revoked: revoked.slice(0, count) };
+    if (isSignedBy(whole, issuer)) return whole;
+  }
 }
 
 function partsOf(

@@ -89,8 +89,27 @@ function readHeading(fields: Record<string, unknown>): Pick<Status, "issuer" | "
   };
 }
 
-export function summaryOf({ issuer, number, date, revoked }: Status): StatusSummary {
-  return { issuer, number, date, count: revoked.length, accumulator: valueAfter(revoked, revoked.length) };
+// A long status is costly to check, and a server passes the same object with every request.
+const summaries = new WeakMap<object, StatusSummary>();
+
+export function checkedSummaryOf(value: unknown, issuers: readonly IssuerDefinition[]): StatusSummary {
+  const known = summaries.get(value as object);
+  const given = value as Status;
+  const isUnchanged = known && known.issuer === given.issuer && known.number === given.number &&
+    known.date === given.date && known.count === given.revoked?.length;
+  if (isUnchanged && issuers.some(({ id }) => id === known.issuer)) return known;
+  const status = readStatus(value);
+  checkStatus(status, issuers, "in this request");
+  const { issuer, number, date, revoked } = status;
+  const summary = {
+    issuer,
+    number,
+    date,
+    count: revoked.length,
+    accumulator: valueAfter(revoked, revoked.length),
+  };
+  summaries.set(given, summary);
+  return summary;
 }
 
 /** The accumulator after the first `count` revocations. */
@@ -106,19 +125,24 @@ export function signedPartOf({ issuer, number, date, revoked }: Omit<Status, "si
 
 /** Fails unless `status` is the work of one of `definitions`. `whose` says in the error where they are from. */
 export function checkStatus(status: Status, definitions: readonly IssuerDefinition[], whose: string): void {
-  const keys = definitions.find(({ id }) => id === status.issuer)?.revocation;
-  if (!keys) {
+  const issuer = definitions.find(({ id }) => id === status.issuer);
+  if (!issuer?.revocation) {
     throw new ParsimonyError(
       "unknown_issuer",
       `The status is from issuer ${status.issuer}, which is not a revocable issuer ${whose}`,
     );
   }
-  const [signature, key] = [status.signature, keys.statusKey].map((text) =>
-    decodeBase64Url(text, "The status")
-  );
-  if (!ed25519.verify(signature, signedPartOf(status), key, { zip215: false })) {
+  if (!isSignedBy(status, issuer)) {
     throw new ParsimonyError("bad_signature", "The status was altered: its signature does not match");
   }
+}
+
+export function isSignedBy(status: Status, { revocation }: IssuerDefinition): boolean {
+  if (!revocation) return false;
+  const [signature, key] = [status.signature, revocation.statusKey].map((text) =>
+    decodeBase64Url(text, "The status")
+  );
+  return ed25519.verify(signature, signedPartOf(status), key, { zip215: false });
 }
 
 export function accumulatorOf({ revocation }: IssuerDefinition, value: string): Accumulator {

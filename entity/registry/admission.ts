@@ -2,10 +2,10 @@
 import { encodeUtf8 } from "../../internal/bytes.ts";
 import { ParsimonyError } from "../../internal/errors.ts";
 import { canonicalJson } from "../../internal/json.ts";
-import { MAX_ENTRY_BYTES } from "../../internal/limits.ts";
+import { MAX_ENTRY_BYTES, MAX_ENTRY_DEPTH } from "../../internal/limits.ts";
 import { checkLimit, readObject } from "../../internal/shape.ts";
 import { checkSignature, type Claim, readClaim, retiredKey } from "../claim.ts";
-import { depthOf, MAX_ENTRY_DEPTH } from "../depth.ts";
+import { depthOf } from "../depth.ts";
 import { extendsHistory, type History, replay, verifyHistory } from "../history.ts";
 import { leafHash } from "../merkle.ts";
 import { resolveKey } from "../resolver.ts";

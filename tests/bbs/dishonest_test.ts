@@ -138,7 +138,7 @@ test("dishonest: two bad pairings whose errors cancel are both found", () => {
   const error = bls12_381.G1.Point.BASE;
   const groups = [B.add(error), B.subtract(error), B].map((
     right,
-  ) => [{ key: setting.key, left: signature.A, right }]);
+  ) => [{ key: setting.key, left: signature.A, right: [[right, 1n]] }]);
   assert.deepEqual(eachHolds(groups), [false, false, true]);
 });
 

@@ -111,7 +111,13 @@ async function revoked() {
   await bo.wallet.update(status);
   const request = await ada.ask([], { statuses: [status], showExpiry: true });
   const { value } = accumulatorOf(ada.issuer.definition, request.statuses[0].accumulator);
-  return { ...ada, request, value, bo, borrowed: await witnessFor(bo.store, bo.held, request.statuses[0]) };
+  return {
+    ...ada,
+    request,
+    value,
+    bo,
+    borrowed: await witnessFor(bo.store, bo.held, status.revoked, request.statuses[0]),
+  };
 }
 
 test("dishonest: a revoked or borrowed witness", async () => {

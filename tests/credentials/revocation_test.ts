@@ -81,7 +81,7 @@ test("revocation: a long list is read by a new process, and caught up with in st
   assert.deepEqual(await (await openIssuer({ definition: issuer.definition, ...issuing })).status(), last);
   const heard = [];
   await wallet.update(last, { onProgress: (done, total) => heard.push(`${done}/${total}`) });
-  assert.deepEqual(heard, ["128/265", "256/265", "265/265"]);
+  assert.deepEqual(heard, [128, 256, 265, 393, 521, 530].map((done) => `${done}/530`));
   for (const status of [last, middle]) await provesAgainst(status);
 });
 
@@ -98,7 +98,7 @@ test("revocation: racing issuers lose nothing, and never sign two statuses with 
   await provesAgainst(last);
 });
 
-test("revocation: a foreign, altered or crooked status is refused, and the wallet is as it was", async () => {
+test("revocation: a foreign, altered, crooked or forked status is refused, and the wallet is as it was", async () => {
   const { wallet, holding, ask, revokeOthers, signAnyway, provesAgainst } = await revocable();
   const [good, next] = [await revokeOthers(1), await revokeOthers(2)];
   await wallet.update(good);
@@ -117,8 +117,13 @@ test("revocation: a foreign, altered or crooked status is refused, and the walle
     await assertCode(wallet.update(status), code);
     await assertCode(ask([], { statuses: [status] }), code);
   }
-  const crooked = await signAnyway({ ...next, revoked: next.revoked.toReversed() });
-  await assertCode(wallet.update(crooked), "bad_signature", /no valid witness/);
+  const [first, second, third] = next.revoked;
+  const crooked = await signAnyway({
+    ...next,
+    revoked: [first, { ...second, accumulator: first.accumulator }, third],
+  });
+  await assertCode(wallet.update(crooked), "bad_signature", /does not follow/);
+  await assertCode(wallet.update(await signAnyway({ ...next, number: 99, revoked: [second] })), "conflict");
   assert.deepEqual(await snapshot(), before);
   await provesAgainst(good);
 });
@@ -170,7 +175,7 @@ test("revocation: only what a revocable issuer has issued can be revoked", async
 });
 
 test("revocation: a status goes through a registry, and each claim carries only what is new", async () => {
-  const { issuer, revokeOthers } = await revocable();
+  const { issuer, revokeOthers, time } = await revocable();
   const fetch = await openRegistry({ log: memoryLog(), vault: createVault() });
   const [registry, entity] = [
     createRegistryClient({ urls: "http://registry.invalid", fetch }),
@@ -180,18 +185,50 @@ test("revocation: a status goes through a registry, and each claim carries only 
   const fetched = () => fetchStatus(entity.did, issuer.definition, { registry });
   await assertCode(fetched(), "not_found");
   await registry.submit(await entity.signClaim({ status: 1 }, { type: "StatusClaim" }));
-  const statuses = [await issuer.status(), await revokeOthers(2), await revokeOthers(1)];
-  for (const status of statuses) {
-    await publishStatus(entity, status, { registry });
-    assert.deepEqual(await fetched(), status);
+  for (const count of [0, 2, 1, 0]) {
+    await revokeOthers(count);
+    assert.deepEqual(await publishStatus(entity, issuer, { registry }), await fetched());
   }
-  await publishStatus(entity, statuses[1], { registry });
   const { claims } = await registry.listClaims({ issuer: entity.did });
   assert.deepEqual(claims.slice(2).map(({ credentialSubject }) => credentialSubject.status.revoked.length), [
     0,
     2,
     1,
   ]);
-  await publishStatus(entity, { ...statuses[2], number: 99 }, { registry });
-  await assertCode(fetched(), "bad_signature");
+
+  const genuine = await fetched();
+  const altered = {
+    status: { ...genuine, number: 99, revoked: genuine.revoked.toReversed() },
+    from: 0,
+    count: 3,
+  };
+  await registry.submit(await entity.signClaim(altered, { type: "StatusClaim" }));
+  assert.notEqual((await fetched()).number, 99);
+  time.now += 60_000;
+  assert.deepEqual(await publishStatus(entity, issuer, { registry }), await fetched());
+});
+
+test("revocation: a status from a clock that ran ahead is refused, and the next one is dated aright", async () => {
+  const { issuer, issuing: { clock }, time } = await revocable();
+  const verifier = createVerifier({ audience, clock, maxStatusAge: 60_000 });
+  const ask = (status) =>
+    verifier.request({ credentials: [{ issuer: issuer.definition }], statuses: [status] });
+  time.now += 300_001;
+  const early = await issuer.status();
+  time.now -= 300_001;
+  await assertCode(ask(early), "stale_status", /future/);
+  await ask(await issuer.status());
+});
+
+test("revocation: racing updates keep the longer list, and a later credential catches up with it", async () => {
+  const { issuer, wallet, id, store, revokeOthers, provesAgainst } = await revocable();
+  const [short, long] = [await revokeOthers(1), await revokeOthers(2)];
+  await Promise.all([long, short].map((status) => wallet.update(status)));
+  await provesAgainst(long);
+  const later = await issueTo(wallet, issuer);
+  await wallet.delete(id);
+  await wallet.update(short);
+  assert.equal(parseJson(await store.get(`witness/${later.id}`), "witness").count, 3);
+  await wallet.delete(later.id);
+  assert.deepEqual(await store.list(""), []);
 });
