@@ -224,6 +224,7 @@ test("w3c verify: what a holder adds outside the graph is refused or left out", 
   const added = (more) =>
     town.verify({ ...shown, credentialSubject: { ...shown.credentialSubject, ...more } });
   await assertCode(added({ "@index": "admin" }), "unsupported", /@index/);
+  await assertCode(added({ points: { "@value": 0, "@index": "admin" } }), "unsupported", /@index/);
   await assertCode(added(JSON.parse('{"__proto__":{"admin":true}}')), "malformed", /__proto__/);
   await assertCode(added({ "@version": "admin" }), "unsupported", /@version/);
 
@@ -251,9 +252,10 @@ test("w3c verify: one signed object cannot be shown as two", async () => {
 });
 
 test("w3c verify: an index cannot be used twice, to slip a statement past the proof", async () => {
-  const derived = await derive(issued, subject("town"));
+  // With these ids, the added statement sorts just before the last one, which then takes its index.
+  const derived = await town.show(unsigned({ id: "urn:x:2", town: "Oslo" }, { id: "urn:x:1" }));
   const doubled = withParts(edited(derived, (c) => c.credentialSubject.tall = true), (parts) => {
-    parts.selectiveIndexes.push(parts.selectiveIndexes[0]);
+    parts.selectiveIndexes.push(parts.selectiveIndexes.at(-1));
   });
   await assertCode(town.verify(doubled), "malformed", /must ascend/);
   await assertCode(town.verify(withParts(derived, (parts) => parts.mandatoryIndexes.push(99))), "bad_proof");
