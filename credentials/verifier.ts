@@ -209,7 +209,7 @@ function checkDays({ day }: CheckedRequest, { shown }: Claimed, today: string): 
   }
 }
 
-function spent(): ParsimonyError {
+export function spent(): ParsimonyError {
   return new ParsimonyError(
     "wrong_challenge",
     "The challenge was used already, has lapsed or was not made here; make a new request",

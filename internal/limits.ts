@@ -29,6 +29,8 @@ export const MAX_REQUEST_CREDENTIALS = 8;
 export const MAX_REQUEST_BOUNDS = 16;
 /** Revocations in one status, and in those of one request together. */
 export const MAX_REVOCATIONS = 1_000_000;
+/** Bytes in a body sent to an issuer's or verifier's HTTP handler. */
+export const MAX_HTTP_BODY_BYTES = 4_194_304;
 /** Milliseconds that an offer or a challenge may stay open (366 days). */
 export const MAX_LIFETIME_MS = 31_622_400_000;
 

@@ -1,6 +1,6 @@
 // Resolves did:web over HTTPS, within limits on time, size and redirects.
 import { type DidDocument, documentFor } from "../../entity/did.ts";
-import { readBody } from "../../entity/registry/body.ts";
+import { readBody } from "../../internal/body.ts";
 import type { Resolver } from "../../entity/resolver.ts";
 import { decodeUtf8 } from "../../internal/bytes.ts";
 import { hasCode, ParsimonyError } from "../../internal/errors.ts";

@@ -6,7 +6,7 @@ import { malformed, readArray, readId, readObject } from "../../internal/shape.t
 import { printable, quote } from "../../internal/text.ts";
 import type { Store } from "../../vault/store.ts";
 import { isConsistent } from "../merkle.ts";
-import { readBody } from "./body.ts";
+import { readBody } from "../../internal/body.ts";
 import { type Head, logId, readHead } from "./head.ts";
 import { advanceHead, type LastHead, lastHead, NO_HEAD } from "./last_head.ts";
 

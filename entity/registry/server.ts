@@ -10,7 +10,7 @@ import { replay } from "../history.ts";
 import { consistencyRanges, inclusionRanges } from "../merkle.ts";
 import { resolveKey } from "../resolver.ts";
 import { readCandidate } from "./admission.ts";
-import { readBody } from "./body.ts";
+import { readBody } from "../../internal/body.ts";
 import { openLog } from "./log.ts";
 import type { LogRow, LogStore } from "./store.ts";
 

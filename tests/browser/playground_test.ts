@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { assert, test } from "../support/harness.ts";
 import { deno, root, run } from "../support/process.ts";
+import { withoutChromium } from "../support/tools.ts";
 import { scenarios } from "./scenarios.mjs";
 
 const SERVE = [
@@ -11,9 +12,6 @@ const SERVE = [
   "--allow-net=127.0.0.1",
   "examples/playground/serve.ts",
 ];
-
-const skip = !(Deno.env.get("PARSIMONY_TOOLS") && Deno.env.get("PARSIMONY_CHROMIUM")) &&
-  "needs PARSIMONY_TOOLS and PARSIMONY_CHROMIUM";
 
 async function withPlayground(use) {
   const server = new Deno.Command(Deno.execPath(), { args: [...SERVE, "0"], cwd: root, stdout: "piped" })
@@ -38,7 +36,7 @@ for (const name of Object.keys(scenarios)) {
         env: { PARSIMONY_DENO: Deno.execPath() },
       });
       assert.equal(code, 0, stderr);
-    }), { skip });
+    }), { skip: withoutChromium });
 }
 
 test(

@@ -3,8 +3,12 @@ import { ParsimonyError } from "../../internal/errors.ts";
 
 export { assert };
 
+/** Outside Deno, tests wait here for tests/portable/suite.ts to run them. */
+export const collected = [];
+
 /** `skip` is the reason for skipping; it is shown beside the name. */
 export function test(name, fn, { skip } = {}) {
+  if (!globalThis.Deno) return void (skip || collected.push({ name, fn }));
   Deno.test({
     name: skip ? `${name} (skipped: ${skip})` : name,
     fn: async () => void await fn(),

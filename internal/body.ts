@@ -1,5 +1,5 @@
-import { concatBytes } from "../../internal/bytes.ts";
-import { checkLimit } from "../../internal/shape.ts";
+import { concatBytes } from "./bytes.ts";
+import { checkLimit } from "./shape.ts";
 
 /** Reads a request or response, and gives up as soon as it passes `limit`. */
 export async function readBody({ body }: Request | Response, limit: number): Promise<Uint8Array> {

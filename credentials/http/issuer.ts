@@ -1,0 +1,46 @@
+import { sha256 } from "@noble/hashes/sha2.js";
+import { encodeUtf8, equalBytes } from "../../internal/bytes.ts";
+import { ParsimonyError } from "../../internal/errors.ts";
+import { malformed, readObject, readString } from "../../internal/shape.ts";
+import type { Issuer, OfferOptions } from "../issuer.ts";
+import type { Attributes, Schema } from "../schema.ts";
+import { bodyOf, type Handler, handlerFor, type HandlerOptions } from "./routes.ts";
+
+/** Options of `issuerHandler`. */
+export interface IssuerHandlerOptions extends HandlerOptions {
+  /** The operator's bearer token, of at least 16 characters. Whoever has it can issue and revoke. */
+  token: string;
+}
+
+const SHORTEST_TOKEN = 16;
+
+/**
+ * Serves `GET /issuer`, `GET /status` and `POST /credentials` to anyone, and `POST /offers` and
+ * `POST /revocations` to the operator.
+ */
+export function issuerHandler<S extends Schema>(issuer: Issuer<S>, options: IssuerHandlerOptions): Handler {
+  if (readString(options.token, "The operator's token").length < SHORTEST_TOKEN) {
+    throw malformed(`The operator's token needs at least ${SHORTEST_TOKEN} characters`);
+  }
+  // Digests have one length, so the comparison's time tells nothing.
+  const expected = sha256(encodeUtf8(options.token));
+  async function operatorsBody(request: Request, fields: string[]): Promise<Record<string, unknown>> {
+    const [, given = ""] = /^Bearer (.*)$/i.exec(request.headers.get("authorization") ?? "") ?? [];
+    if (!equalBytes(sha256(encodeUtf8(given)), expected)) {
+      throw new ParsimonyError("refused", "This needs the operator's token, as Authorization: Bearer");
+    }
+    return readObject(await bodyOf(request), "The body", fields);
+  }
+
+  return handlerFor({
+    "GET /issuer": () => issuer.definition,
+    "GET /status": () => issuer.status(),
+    "POST /credentials": async (request) => issuer.issue(await bodyOf(request)),
+    async "POST /offers"(request) {
+      const { attributes, ...rest } = await operatorsBody(request, ["attributes", "expires", "lifetime"]);
+      return issuer.offer(attributes as Attributes<S>, rest as OfferOptions);
+    },
+    "POST /revocations": async (request) =>
+      issuer.revoke((await operatorsBody(request, ["id"])).id as string),
+  }, options);
+}

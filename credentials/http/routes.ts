@@ -1,0 +1,62 @@
+// What the handlers share: matching a route, reading its JSON, and turning errors into responses.
+import { readBody } from "../../internal/body.ts";
+import { type ErrorCode, hasCode, ParsimonyError } from "../../internal/errors.ts";
+import { parseJson } from "../../internal/json.ts";
+import { MAX_HTTP_BODY_BYTES } from "../../internal/limits.ts";
+
+/** Answers the requests that are its own, and gives `undefined` for others, so that handlers chain with `??`. */
+export type Handler = (request: Request) => Promise<Response | undefined>;
+
+/** What every handler takes. */
+export interface HandlerOptions {
+  /** Comes before each of its paths, such as `"/permits"`. None by default. */
+  prefix?: string;
+  /** Hears of the failures that callers see only as a 500. `console.error` by default. */
+  onError?: (error: unknown) => void;
+}
+
+/** By method and path, such as `"GET /issuer"`. What a route gives, unless it is a response, is sent as JSON. */
+export type Routes = Record<string, (request: Request) => unknown>;
+
+const STATUSES: Partial<Record<ErrorCode, number>> = {
+  malformed: 400,
+  unsupported_version: 400,
+  refused: 401,
+  not_found: 404,
+  limit_exceeded: 413,
+};
+
+export function handlerFor(
+  routes: Routes,
+  { prefix = "", onError = console.error }: HandlerOptions,
+): Handler {
+  const byName = new Map(
+    Object.entries(routes).map(([name, route]) => [name.replace(" ", ` ${prefix}`), route]),
+  );
+  return async (request) => {
+    const route = byName.get(`${request.method} ${new URL(request.url).pathname}`);
+    if (!route) return undefined;
+    try {
+      const result = await route(request);
+      return result instanceof Response ? result : json(result, 200);
+    } catch (error) {
+      if (error instanceof ParsimonyError && !hasCode(error, "storage_failed", "damaged", "unknown_secret")) {
+        return json({ error: { code: error.code, message: error.message } }, STATUSES[error.code] ?? 403);
+      }
+      onError(error);
+      return json(
+        { error: { code: "storage_failed", message: "The service failed; its log has the cause" } },
+        500,
+      );
+    }
+  };
+}
+
+export async function bodyOf(request: Request): Promise<unknown> {
+  return parseJson(await readBody(request, MAX_HTTP_BODY_BYTES), "The body");
+}
+
+function json(value: unknown, status: number): Response {
+  const headers = { "cache-control": "no-store", ...status === 401 && { "www-authenticate": "Bearer" } };
+  return Response.json(value, { status, headers });
+}

@@ -1,0 +1,74 @@
+// One service for both platforms: it issues permits, verifies them over HTTP, and has a door behind a gate.
+import { issuerHandler, verifierHandler } from "../../credentials/http/mod.ts";
+import {
+  createGate,
+  createIssuer,
+  createNode,
+  echoWorker,
+  openEntity,
+  openVault,
+  type Status,
+  type Store,
+} from "../../mod.ts";
+import { fromWebSocket, type StandardSocket } from "../../routing/mod.ts";
+
+type Setting = "PARSIMONY_VAULT_KEY" | "PARSIMONY_OPERATOR_TOKEN" | "PARSIMONY_AUDIENCE";
+export type Settings = Partial<Record<Setting, string>>;
+export type Upgrade = (request: Request) => { socket: StandardSocket; response: Response };
+export type Service = (request: Request) => Promise<Response>;
+
+/** Opens on the first request, and again after a failure. */
+export function lazyService(
+  store: () => Store | Promise<Store>,
+  settings: Settings,
+  upgrade: Upgrade,
+): Service {
+  let opening: Promise<Service> | undefined;
+  return async (request) => {
+    opening ??= Promise.resolve().then(store).then((opened) => openService(opened, settings, upgrade));
+    const service = await opening.catch((error) => {
+      opening = undefined;
+      console.error(error);
+    });
+    return service?.(request) ??
+      new Response("The service could not start; its log has the cause\n", { status: 503 });
+  };
+}
+
+async function openService(store: Store, settings: Settings, upgrade: Upgrade): Promise<Service> {
+  function setting(name: Setting, form = /./, what = "text"): string {
+    if (form.test(settings[name] ?? "")) return settings[name]!;
+    throw new Error(`Set ${name} to ${what}`);
+  }
+  const hex = setting("PARSIMONY_VAULT_KEY", /^[0-9a-f]{64}$/i, "64 random hex digits");
+  const token = setting("PARSIMONY_OPERATOR_TOKEN", /.{16}/, "at least 16 random characters");
+  // Never the request's Host header, which would let another site pass its visitors' proofs on to this one.
+  const audience = setting("PARSIMONY_AUDIENCE", /./, "the name by which holders know this service");
+
+  const vault = await openVault({
+    store,
+    key: Uint8Array.from(hex.match(/../g)!, (pair) => parseInt(pair, 16)),
+  });
+  const schema = { name: "permit", attributes: { name: "string", town: "string", born: "date" } } as const;
+  const issuer = await createIssuer({ name: "main", schema, revocable: true, vault, store });
+  const required = {
+    credentials: [{ issuer: issuer.definition, reveal: ["town"], where: { born: { "<=": "2008-12-31" } } }],
+    statuses: async (): Promise<Status[]> => [await issuer.status()],
+    store,
+  } as const;
+  const [issuing, verifying] = [issuerHandler(issuer, { token }), verifierHandler({ audience, ...required })];
+
+  const [node, entity] = [createNode(), await openEntity({ vault, store })];
+  await createGate(node, { entity, ...required, exposeTo: ["ws"] });
+  await node.startWorker("echoer", echoWorker(), { exposeTo: ["secure"] });
+
+  return async (request) => {
+    if (request.headers.get("upgrade")?.toLowerCase() === "websocket") {
+      const { socket, response } = upgrade(request);
+      node.attach(fromWebSocket(socket), { entry: "ws" });
+      return response;
+    }
+    if (new URL(request.url).pathname === "/") return Response.json({ audience, gate: entity.did });
+    return await issuing(request) ?? await verifying(request) ?? new Response("Not found\n", { status: 404 });
+  };
+}
