@@ -30,6 +30,7 @@ import type {
   WarmUpOptions,
 } from "./types.ts";
 
+export { type ErrorCode, ParsimonyError } from "../internal/errors.ts";
 export type { SignedMessages } from "./types.ts";
 export type {
   CreateProofOptions,

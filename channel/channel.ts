@@ -8,10 +8,10 @@ import { BYTES } from "../routing/wire.ts";
 import { authenticate, checkTrust, hello } from "./identity.ts";
 import { type Guest, Lobby, LOBBY_FULL } from "./lobby.ts";
 import { ADMITTED, FIRST, Session } from "./session.ts";
-import type { CommonOptions } from "./types.ts";
+import type { CommonChannelOptions } from "./types.ts";
 
 /** Options of `createChannel`. */
-export interface ChannelOptions extends CommonOptions {
+export interface ChannelOptions extends CommonChannelOptions {
   /** The entry of what the peer sends. Without one, only replies get in. */
   entry?: string;
   /** Gives up the handshake. */
@@ -19,7 +19,7 @@ export interface ChannelOptions extends CommonOptions {
 }
 
 /** Options of `createChannelListener`. */
-export interface ChannelListenerOptions extends CommonOptions, Exposure {
+export interface ChannelListenerOptions extends CommonChannelOptions, Exposure {
   /** Its address, and the entry of what comes out of its channels. `"secure"` by default. */
   address?: string;
   /** Hears of each channel that was admitted. */
@@ -34,7 +34,7 @@ export interface Channel extends Connection, AsyncDisposable {
 
 const FIRST_FRAME_BYTES = 34;
 
-function timeoutOf({ timeout, admission }: CommonOptions): number {
+function timeoutOf({ timeout, admission }: CommonChannelOptions): number {
   return timeout ?? (admission ? 120_000 : 10_000);
 }
 
@@ -53,7 +53,7 @@ async function runAdmission(
   session: Session,
   peer: Peer,
   handshakeHash: Uint8Array,
-  { admission }: CommonOptions,
+  { admission }: CommonChannelOptions,
 ): Promise<Peer> {
   const proved = await admission?.({
     peer,

@@ -6,7 +6,7 @@ import { ParsimonyError } from "../internal/errors.ts";
 import { readBoolean, readBytes, readDocument } from "../internal/shape.ts";
 import type { Peer } from "../routing/types.ts";
 import type { Role } from "./noise.ts";
-import type { CommonOptions, Trust } from "./types.ts";
+import type { CommonChannelOptions, Trust } from "./types.ts";
 
 export function checkTrust(trust: Trust): void {
   if (
@@ -19,7 +19,7 @@ export function checkTrust(trust: Trust): void {
 export async function hello(
   role: Role,
   hash: Uint8Array,
-  { entity, admission }: CommonOptions,
+  { entity, admission }: CommonChannelOptions,
 ): Promise<unknown> {
   return {
     type: "parsimony/hello",
@@ -34,7 +34,7 @@ export async function authenticate(
   value: unknown,
   role: Role,
   hash: Uint8Array,
-  options: CommonOptions,
+  options: CommonChannelOptions,
 ): Promise<Peer> {
   const fields = readDocument(value, "hello", ["admission", "history", "signature"]);
   let peer: Peer = {};

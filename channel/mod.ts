@@ -25,4 +25,5 @@ export {
   createChannel,
   createChannelListener,
 } from "./channel.ts";
-export type { Admission, Cipher, CommonOptions, Trust } from "./types.ts";
+export type { Admission, Cipher, CommonChannelOptions, Trust } from "./types.ts";
+export { type ErrorCode, ParsimonyError } from "../internal/errors.ts";

@@ -24,7 +24,7 @@ import { andThen, Lane } from "./lane.ts";
 import { Handshake } from "./noise.ts";
 import { Records } from "./records.ts";
 import { Stream } from "./stream.ts";
-import type { CommonOptions } from "./types.ts";
+import type { CommonChannelOptions } from "./types.ts";
 
 // A frame's first byte: the protocol's version, and the kind.
 export const [FIRST, SECOND, THIRD, RECORD] = [0x11, 0x12, 0x13, 0x14];
@@ -49,7 +49,7 @@ export class Session {
   /** Resolves once its last frame is on its way. */
   readonly closed = deferred<Error>();
   readonly #router: Router;
-  readonly #options: CommonOptions;
+  readonly #options: CommonChannelOptions;
   /** Takes the peer's frames. */
   readonly #address = randomId();
   readonly #handshakeFrames = new Queue<Envelope>(Infinity);
@@ -68,7 +68,7 @@ export class Session {
   #silentProbes = 0;
   #ending?: Error;
 
-  constructor(router: Router, route: Route, options: CommonOptions) {
+  constructor(router: Router, route: Route, options: CommonChannelOptions) {
     this.#router = router;
     this.#options = options;
     this.#route = route;

@@ -27,7 +27,7 @@ export interface Admission {
 }
 
 /** What both ends of a channel take. */
-export interface CommonOptions {
+export interface CommonChannelOptions {
   /** Whom to accept at the other end. */
   trust: Trust;
   /** Whom to prove to be. Without one, this side is anonymous. */

@@ -9,6 +9,8 @@ export interface Flag {
   about: string;
   required?: boolean;
   repeats?: boolean;
+  /** Whether more values may follow its first, once the operands are given. */
+  gathers?: boolean;
 }
 
 export interface Arguments {
@@ -40,10 +42,15 @@ export function parse(name: string, command: Command, args: string[]): Arguments
   );
   const flags: Arguments["flags"] = Object.fromEntries(Object.keys(declared).map((flag) => [flag, []]));
   const operands: string[] = [];
+  const names = command.operand?.split(" ") ?? [];
+  let gathering: string[] | undefined;
   for (const token of parseArgs({ args, options, strict: false, tokens: true }).tokens) {
-    if (token.kind === "positional") operands.push(token.value);
+    if (token.kind === "positional") {
+      (operands.length < names.length ? operands : gathering ?? operands).push(token.value);
+    }
     if (token.kind !== "option") continue;
     if (!Object.hasOwn(declared, token.name)) throw refuse(`Unknown flag ${quote(token.rawName)}`);
+    gathering = declared[token.name].gathers ? flags[token.name] : undefined;
     if (!declared[token.name].value) {
       if (token.value !== undefined) throw refuse(`--${token.name} takes no value`);
       flags[token.name].push("on");
@@ -59,7 +66,6 @@ export function parse(name: string, command: Command, args: string[]): Arguments
   for (const [flag, { required, value }] of Object.entries(declared)) {
     if (required && flags[flag].length === 0) throw refuse(`--${flag} ${value} is missing`);
   }
-  const names = command.operand?.split(" ") ?? [];
   const missing = names[operands.length];
   if (missing && !missing.startsWith("[")) throw refuse(`${missing} is missing`);
   if (operands.length > names.length) throw refuse(`Unexpected argument ${quote(operands[names.length])}`);

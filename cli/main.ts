@@ -2,30 +2,25 @@ import process from "node:process";
 import { hasCode } from "../internal/errors.ts";
 import { malformed } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
-import { claimCommands } from "./claim.ts";
 import { columns, type Command, helpFor, parse } from "./command.ts";
-import { credentialCommands } from "./credential.ts";
-import { demo } from "./demo.ts";
-import { entityCommands } from "./entity.ts";
-import { issuerCommands } from "./issuer.ts";
-import { networkCommands } from "./network.ts";
 import { print, tell } from "./output.ts";
-import { proofCommands } from "./proof.ts";
-import { registryCommands } from "./registry.ts";
-import { w3cCommands } from "./w3c.ts";
+
+type Commands = Record<string, Command>;
 
 const VERSION = "0.1.0";
-const COMMANDS: Record<string, Command> = {
-  demo,
-  ...issuerCommands,
-  ...credentialCommands,
-  ...proofCommands,
-  ...entityCommands,
-  ...claimCommands,
-  ...registryCommands,
-  ...networkCommands,
-  ...w3cCommands,
-};
+/** By the commands' first words. Only the group in use is loaded. */
+const GROUPS: [string[], () => Promise<Commands>][] = [
+  [["demo"], async () => ({ demo: (await import("./demo.ts")).demo })],
+  [["issuer"], async () => (await import("./issuer.ts")).issuerCommands],
+  [["credential"], async () => (await import("./credential.ts")).credentialCommands],
+  [["proof"], async () => (await import("./proof.ts")).proofCommands],
+  [["register", "entity"], async () => (await import("./entity.ts")).entityCommands],
+  [["claim"], async () => (await import("./claim.ts")).claimCommands],
+  [["registry"], async () => (await import("./registry.ts")).registryCommands],
+  [["relay", "node", "send"], async () => (await import("./network.ts")).networkCommands],
+  [["w3c"], async () => (await import("./w3c.ts")).w3cCommands],
+  [["passphrase"], async () => (await import("./passphrase.ts")).passphraseCommands],
+];
 const REFUSED = 1;
 const BAD_INPUT = 2;
 
@@ -35,37 +30,41 @@ export async function main(): Promise<void> {
   await run(process.argv.slice(2)).catch(fail);
 }
 
+export async function allCommands(): Promise<Commands> {
+  return Object.assign({}, ...await Promise.all(GROUPS.map(([, load]) => load())));
+}
+
 async function run(given: string[]): Promise<void> {
   // --home may come before the command's name.
   const leading = given[0] === "--home" ? 2 : given[0]?.startsWith("--home=") ? 1 : 0;
   const args = given.slice(leading);
   const wantsHelp = args.includes("--help") || args.includes("-h");
-  const name = Object.keys(COMMANDS).find((name) => name.split(" ").every((word, i) => word === args[i]));
-  if (name) {
-    if (wantsHelp) return print(...helpFor(name, COMMANDS[name]));
+  const group = await GROUPS.find(([words]) => words.includes(args[0]))?.[1]();
+  const name = Object.keys(group ?? {}).find((name) => name.split(" ").every((word, i) => word === args[i]));
+  if (group && name) {
+    if (wantsHelp) return print(...helpFor(name, group[name]));
     const rest = [...given.slice(0, leading), ...args.slice(name.split(" ").length)];
-    return await COMMANDS[name].run(parse(name, COMMANDS[name], rest));
+    return await group[name].run(parse(name, group[name], rest));
   }
   if (args[0] === "--version") return print(VERSION);
-  if (wantsHelp || args[0] === "help") return print(...overview(args[0]));
+  if (wantsHelp || args[0] === "help") return print(...overview(group ?? await allCommands()));
   if (args.length > 0) {
     throw malformed(`There is no command ${quote(args.slice(0, 2).join(" "))}; see "parsimony --help"`);
   }
-  tell(...overview());
+  tell(...overview(await allCommands()));
   process.exitCode = BAD_INPUT;
 }
 
-function overview(group?: string): string[] {
-  const all = Object.entries(COMMANDS);
-  const inGroup = all.filter(([name]) => name.startsWith(`${group} `));
+function overview(commands: Commands): string[] {
+  const entries = Object.entries(commands);
   return [
     "Parsimony: prove what you must, and nothing more.",
     "",
     "Usage: parsimony COMMAND [--help], or parsimony --version. A file named - is standard input.",
     "",
-    ...columns((inGroup.length > 0 ? inGroup : all).map(([name, { about }]) => [name, about])),
+    ...columns(entries.map(([name, { about }]) => [name, about])),
     "",
-    `Example: parsimony ${inGroup.length > 0 ? `${inGroup[0][0]} ${inGroup[0][1].example}` : "demo"}`,
+    `Example: parsimony ${entries[0][0]} ${entries[0][1].example}`.trimEnd(),
   ];
 }
 

@@ -1,6 +1,4 @@
 // relay, node and send.
-import { once } from "node:events";
-import process from "node:process";
 import { type Channel, createChannel, createChannelListener } from "../channel/mod.ts";
 import { nodeCipher as cipher } from "../channel/node_crypto.ts";
 import {
@@ -25,6 +23,7 @@ import { readChecked } from "./input.ts";
 import { print, tell } from "./output.ts";
 import { ask } from "./prompt.ts";
 import { homeEntity } from "./session.ts";
+import { interrupted } from "./signals.ts";
 import { maxStatusAgeOf, showProgress, STATUS_AGE_FLAG, watchStatuses } from "./status.ts";
 
 const LISTEN = { value: "URL", about: "tcp://HOST:PORT or ws://HOST:PORT; port 0 picks a free one" };
@@ -45,10 +44,6 @@ async function withNode(urls: string[], use: (node: Node) => Promise<unknown>): 
   }
   const node = createNode({ transports, logger: { warn: tell, error: tell } });
   await use(node).finally(node.stop);
-}
-
-function interrupted(): Promise<unknown> {
-  return Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
 }
 
 function resolverOf(flags: Arguments["flags"]): Resolver | undefined {

@@ -1,5 +1,3 @@
-import { once } from "node:events";
-import process from "node:process";
 import { type LogStore, openRegistry } from "../entity/registry/mod.ts";
 import { sqliteLog } from "../entity/registry/sqlite.ts";
 import { malformed } from "../internal/shape.ts";
@@ -10,6 +8,7 @@ import { openHome, unlock } from "./home.ts";
 import { listen } from "./http.ts";
 import { print, tell } from "./output.ts";
 import { embeddedDatabase } from "./session.ts";
+import { interrupted } from "./signals.ts";
 
 /** With PostgreSQL the vault is in the database too, so that servers need only share the passphrase. */
 async function withDatabase(
@@ -55,7 +54,7 @@ export const registryCommands: Record<string, Command> = {
         const { head: { chainId, key } } =
           await (await handler(new Request("http://registry.invalid/v1/head"))).json();
         const { server, url } = await listen(host, Number(port), handler);
-        const stopped = Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
+        const stopped = interrupted();
         print(JSON.stringify({ url, chainId, key }));
         tell(`Serving the registry at ${url}`);
         await stopped;

@@ -20,7 +20,8 @@ const HEADER_FLAG: Record<string, Flag> = {
 };
 
 // No other command should pay for loading it.
-const library = () => import("../credentials/w3c/mod.ts");
+const library = (): Promise<typeof import("../credentials/w3c/mod.ts")> =>
+  import("../credentials/w3c/mod.ts");
 
 async function readContexts({ context }: Flags): Promise<ContextOptions> {
   const contexts = new Map<string, unknown>();
@@ -109,7 +110,12 @@ export const w3cCommands: Record<string, Command> = {
     about: "Holder: make a W3C credential that shows only some fields",
     operand: "FILE",
     flags: {
-      reveal: { value: "POINTER", about: "A field to show besides the mandatory ones", repeats: true },
+      reveal: {
+        value: "POINTER",
+        about: "Fields to show besides the mandatory ones",
+        repeats: true,
+        gathers: true,
+      },
       ...HEADER_FLAG,
       ...CONTEXT_FLAG,
     },

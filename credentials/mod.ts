@@ -32,11 +32,11 @@ export {
 } from "./issuer.ts";
 export type { Proof } from "./proof.ts";
 export {
-  type CheckedQueries,
   type CredentialQuery,
   type ProofRequest,
   readRequest,
   type Requirements,
+  type TypedQueries,
 } from "./request.ts";
 export {
   type Attributes,
@@ -46,7 +46,6 @@ export {
   type Schema,
   type ValueType,
 } from "./schema.ts";
-export type { StorageOptions } from "../vault/storage.ts";
 export {
   createVerifier,
   type RequestOptions,

@@ -37,7 +37,7 @@ export interface CredentialQuery {
 }
 
 /** Holds each query to the attribute names and types of its own schema. */
-export type CheckedQueries<Q extends readonly CredentialQuery[]> = {
+export type TypedQueries<Q extends readonly CredentialQuery[]> = {
   readonly [I in keyof Q]: Q[I]["issuer"]["schema"]["attributes"] extends infer A ? {
       readonly issuer: IssuerDefinition;
       readonly reveal?: readonly (keyof A)[];
@@ -54,7 +54,7 @@ export type CheckedQueries<Q extends readonly CredentialQuery[]> = {
 /** What a verifier or a gate asks for. */
 export interface Requirements<Q extends readonly CredentialQuery[] = readonly CredentialQuery[]> {
   /** The credentials, which one holder must have all of. */
-  readonly credentials: Q & CheckedQueries<Q>;
+  readonly credentials: Q & TypedQueries<Q>;
   /** Pairs of hidden attributes to prove equal. They have one type, and are not optional. */
   readonly equal?: readonly (readonly [AttributeReference, AttributeReference])[];
   /** Asks for a value that is the same each time this holder comes to this audience, and nowhere else. */

@@ -25,17 +25,3 @@ export {
 export { type Change, type Checkpoint, type History, type Resolution, verifyHistory } from "./history.ts";
 export { encodeMultikey, type KeyType } from "./keys.ts";
 export { keyResolver, type Resolver } from "./resolver.ts";
-
-// Types of other entry points that the signatures above name.
-export type { Clock } from "../internal/clock.ts";
-export type { StorageOptions } from "../vault/storage.ts";
-export type { Store } from "../vault/store.ts";
-export type {
-  CipherOptions,
-  LinkSecretCommitment,
-  SecretAttributes,
-  SecretHandle,
-  SecretOptions,
-  SecretType,
-  Vault,
-} from "../vault/types.ts";

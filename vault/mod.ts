@@ -15,6 +15,7 @@ export type { Clock } from "../internal/clock.ts";
 export { type ErrorCode, ParsimonyError } from "../internal/errors.ts";
 export type { VaultKey } from "./header.ts";
 export { memoryStore } from "./memory_store.ts";
+export type { StorageOptions } from "./storage.ts";
 export type { Store, StoreOptions } from "./store.ts";
 export { changeVaultKey, hasVault, openVault } from "./stored_vault.ts";
 export type {

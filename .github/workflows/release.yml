@@ -5,11 +5,8 @@ on:
     tags: ["v*"]
 
 jobs:
-  publish:
+  check:
     runs-on: ubuntu-latest
-    permissions:
-      contents: read
-      id-token: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
@@ -18,4 +15,47 @@ jobs:
       - name: Check that the tag is the package's version
         run: test "$GITHUB_REF_NAME" = "v$(node -p 'require("./deno.json").version')"
       - run: bash .ci/run
+
+  executable:
+    needs: check
+    strategy:
+      matrix:
+        include:
+          - { os: ubuntu-latest, built: parsimony, name: parsimony-linux-x64 }
+          - { os: macos-latest, built: parsimony, name: parsimony-macos-arm64 }
+          - { os: windows-latest, built: parsimony.exe, name: parsimony-windows-x64.exe }
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: npx -y deno@2 task executable
+      - run: mv dist/${{ matrix.built }} ${{ matrix.name }} && ./${{ matrix.name }} demo
+      - uses: actions/upload-artifact@v4
+        with:
+          name: ${{ matrix.name }}
+          path: ${{ matrix.name }}
+
+  publish:
+    needs: executable
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+      id-token: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
       - run: npx -y deno@2 publish
+      - uses: actions/download-artifact@v4
+        with:
+          path: dist
+          merge-multiple: true
+      - run: gh release create "$GITHUB_REF_NAME" --generate-notes dist/* LICENSE NOTICE
+        env:
+          GH_TOKEN: ${{ github.token }}

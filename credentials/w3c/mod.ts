@@ -33,19 +33,3 @@ export type {
   W3cCredential,
 } from "./types.ts";
 export { verifyCredential } from "./verify.ts";
-
-// Types of other entry points that the signatures above name.
-export type { DidDocument } from "../../entity/did.ts";
-export type { Change, Checkpoint, History, Resolution } from "../../entity/history.ts";
-export type { Resolver } from "../../entity/resolver.ts";
-export type { Clock } from "../../internal/clock.ts";
-export type { Json, JsonObject } from "../../internal/json.ts";
-export type {
-  CipherOptions,
-  LinkSecretCommitment,
-  SecretAttributes,
-  SecretHandle,
-  SecretOptions,
-  SecretType,
-  Vault,
-} from "../../vault/types.ts";

@@ -1,4 +1,3 @@
-import type { Clock } from "../../internal/clock.ts";
 import { hasCode, ignoring, ParsimonyError } from "../../internal/errors.ts";
 import { canonicalBytes, digestOf } from "../../internal/json.ts";
 import { MAX_ENTRY_BYTES, MAX_PAGE_LENGTH } from "../../internal/limits.ts";
@@ -11,7 +10,7 @@ import type { Entity } from "../entity.ts";
 import { type History, type Resolution, staleHistory, verifyHistory } from "../history.ts";
 import { keyResolver, type Resolver } from "../resolver.ts";
 import { auditLog } from "./audit.ts";
-import { type Call, Connection, type ConnectionOptions, readPath } from "./connection.ts";
+import { type Call, Connection, readPath, type RegistryClientOptions } from "./connection.ts";
 import type { Head } from "./head.ts";
 import { entryCall, pageCall, provedPosition } from "./reads.ts";
 import { remember, wasSeenUnder } from "./seen.ts";
@@ -44,7 +43,7 @@ export interface RegistryClient extends Required<Resolver> {
 const HEAD_CALL: Call<Head> = { path: "/v1/head", read: (_, head) => head };
 
 /** Makes a light client. It connects on first use. */
-export function createRegistryClient(options: ConnectionOptions & { clock?: Clock }): RegistryClient {
+export function createRegistryClient(options: RegistryClientOptions): RegistryClient {
   const { store = memoryStore(), clock } = options;
   const connection = new Connection(options, store);
 

@@ -6,12 +6,13 @@ import { malformed, readArray, readId, readObject } from "../../internal/shape.t
 import { printable, quote } from "../../internal/text.ts";
 import type { Store } from "../../vault/store.ts";
 import { isConsistent } from "../merkle.ts";
+import type { Clock } from "../../internal/clock.ts";
 import { readBody } from "../../internal/body.ts";
 import { type Head, logId, readHead } from "./head.ts";
 import { advanceHead, type LastHead, lastHead, NO_HEAD } from "./last_head.ts";
 
 /** Says which registry to talk to, and how. */
-export interface ConnectionOptions {
+export interface RegistryClientOptions {
   /** Servers of one log, tried in order; or a function that finds them for each call. */
   urls: string | readonly string[] | (() => readonly string[] | Promise<readonly string[]>);
   /** The registry's Multikey. Without it, the first one seen is pinned. */
@@ -22,6 +23,8 @@ export interface ConnectionOptions {
   fetch?: (request: Request) => Promise<Response>;
   /** Milliseconds to wait for each URL. 10 seconds by default. */
   timeout?: number;
+  /** Decides whether claims are valid yet, or still. `Date.now` by default. */
+  clock?: Clock;
 }
 
 export interface Call<T> {
@@ -62,11 +65,11 @@ export function readPath(value: unknown): string[] {
 }
 
 export class Connection {
-  readonly #options: ConnectionOptions;
+  readonly #options: RegistryClientOptions;
   readonly #store: Store;
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(options: ConnectionOptions, store: Store) {
+  constructor(options: RegistryClientOptions, store: Store) {
     this.#options = options;
     this.#store = store;
   }

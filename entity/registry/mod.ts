@@ -14,44 +14,9 @@
  * @module
  */
 export { createRegistryClient, type RegistryClient } from "./client.ts";
-export type { ConnectionOptions } from "./connection.ts";
+export type { RegistryClientOptions } from "./connection.ts";
 export type { Head } from "./head.ts";
 export { openRegistry, type RegistryOptions } from "./server.ts";
 export { type LogQuery, type LogRow, type LogStore, memoryLog } from "./store.ts";
 export { fetchAlong, registryWorker } from "./worker.ts";
-
-// Types of other entry points that the signatures above name.
-export type { WaitOptions } from "../../internal/waiting.ts";
-export type {
-  AccessControl,
-  Context,
-  Exposure,
-  Message,
-  Peer,
-  Route,
-  Worker,
-  WorkerOptions,
-} from "../../routing/types.ts";
-export type {
-  Change,
-  Checkpoint,
-  CipherOptions,
-  Claim,
-  ClaimOptions,
-  Clock,
-  DidDocument,
-  Entity,
-  History,
-  Json,
-  JsonObject,
-  LinkSecretCommitment,
-  Resolution,
-  Resolver,
-  RotationRegistry,
-  SecretAttributes,
-  SecretHandle,
-  SecretOptions,
-  SecretType,
-  Store,
-  Vault,
-} from "../mod.ts";
+export { type ErrorCode, ParsimonyError } from "../../internal/errors.ts";

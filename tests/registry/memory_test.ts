@@ -1,4 +1,5 @@
 // What a light client remembers, when calls race and when a registry denies it.
+import { deferred } from "../../internal/waiting.ts";
 import { createRegistryClient, memoryStore } from "../../mod.ts";
 import { branch, registered, registryOn, urls } from "../entity/support.ts";
 import { assert, assertCode, test } from "../support/harness.ts";
@@ -7,7 +8,7 @@ const LIE = "registry_misbehaved";
 
 /** Holds back the first call of `action` that `matches`, until `release`. */
 function held(action, matches = () => true) {
-  const [reached, released] = [Promise.withResolvers(), Promise.withResolvers()];
+  const [reached, released] = [deferred(), deferred()];
   let waiting = true;
   return {
     reached: reached.promise,

@@ -1,0 +1,7 @@
+import { once } from "node:events";
+import process from "node:process";
+
+/** Resolves at Ctrl-C or a request to terminate. Call it before saying that a server is ready. */
+export function interrupted(): Promise<unknown> {
+  return Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
+}
