@@ -19,7 +19,7 @@ const ALLOWED = {
   credentials: ["bbs", "routing", "vault", "entity", "channel"],
 };
 
-const read = (path) => readFileSync(join(root, path), "utf8").replace(/\/\*.*?\*\//gs, "");
+const read = (path) => readFileSync(join(root, path), "utf8").replace(/\/\*.*?\*\/|^ *\/\/[^\n]*/gms, "");
 const sourcesIn = (folder) =>
   readdirSync(join(root, folder), { recursive: true }).filter((name) => name.endsWith(".ts"))
     .map((name) => `${folder}/${name.replaceAll("\\", "/")}`);
