@@ -6,6 +6,7 @@ import { hasCode, ParsimonyError } from "../internal/errors.ts";
 import { parseJson } from "../internal/json.ts";
 import { MAX_FILE_BYTES } from "../internal/limits.ts";
 import { checkLimit, malformed } from "../internal/shape.ts";
+import { placeOf } from "../internal/text.ts";
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file; check the path",
@@ -61,6 +62,10 @@ function decodeText(bytes: Uint8Array, name: string): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (cause) {
-    throw malformed(`${name} is not valid ${encoding.toUpperCase()} text; save it as UTF-8`, { cause });
+    const text = new TextDecoder(encoding).decode(bytes);
+    const place = placeOf(text, text.indexOf("\ufffd"));
+    throw malformed(`${name} is not valid ${encoding.toUpperCase()} text (${place}); save it as UTF-8`, {
+      cause,
+    });
   }
 }

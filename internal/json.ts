@@ -3,7 +3,7 @@ import canonicalize from "canonicalize";
 import { bytesToHex, decodeUtf8, encodeUtf8 } from "./bytes.ts";
 import { ParsimonyError } from "./errors.ts";
 import { MAX_JSON_DEPTH } from "./limits.ts";
-import { isWellFormed, printable, quote } from "./text.ts";
+import { isWellFormed, placeOf, printable, quote } from "./text.ts";
 
 /** Any value that JSON can hold. */
 export type Json = null | boolean | number | string | readonly Json[] | JsonObject;
@@ -124,8 +124,14 @@ function findAmbiguity(text: string, what: string): string | undefined {
 
 function survives(literal: string): boolean {
   const value = Number(literal);
-  if (!/^-?\d+$/.test(literal)) return Number.isFinite(value);
-  return Number.isSafeInteger(value) || String(value) === literal;
+  if (/^-?\d+$/.test(literal)) return Number.isSafeInteger(value) || String(value) === literal;
+  // A fraction may round, but not into an integer that was never written.
+  if (Number.isInteger(value)) return significantDigits(literal) === significantDigits(String(value));
+  return Number.isFinite(value);
+}
+
+function significantDigits(literal: string): string | undefined {
+  return /[1-9](\d*[1-9])?/.exec(literal.split(/e/i, 1)[0].replace(".", ""))?.[0];
 }
 
 function endOfString(text: string, start: number): number {
@@ -148,12 +154,23 @@ function unescape(literal: string): string | undefined {
 
 function syntaxHint(text: string, error: Error): string {
   if (text.trim() === "") return ": it is empty";
-  const position = /position (\d+)/.exec(error.message);
-  if (position) {
-    const lines = text.slice(0, Number(position[1])).split(/\r\n|\r|\n/);
-    return ` (line ${lines.length}, column ${lines.at(-1)!.length + 1})`;
+  const position = Number(/position (\d+)/.exec(error.message)?.[1] ?? Infinity);
+  const stray = findStray(text);
+  if (stray && stray.index <= position) {
+    const cause = stray[0] === "," ? "a comma after the last entry" : `unexpected ${printable(stray[0])}`;
+    return `: ${cause} (${placeOf(text, stray.index)})`;
   }
+  if (position < Infinity) return ` (${placeOf(text, position)})`;
   if (/end of JSON|EOF/.test(error.message)) return ": it ends too soon";
   const character = /^Unexpected token '(.)'/su.exec(error.message);
   return character ? `: unexpected ${printable(character[1])}` : "";
+}
+
+/** Engines often give no position for what people add by hand: a comment, a bare word, a last comma. */
+function findStray(text: string): RegExpExecArray | undefined {
+  const token = /"|true|false|null|-?\d[\d.eE+-]*|(,(?=\s*[\]}])|[^ \t\r\n{}[\]:,])/gu;
+  for (let match = token.exec(text); match; match = token.exec(text)) {
+    if (match[1] !== undefined) return match;
+    if (match[0] === '"') token.lastIndex = endOfString(text, match.index);
+  }
 }

@@ -17,3 +17,12 @@ export function quote(text: string): string {
 export function isWellFormed(text: string): boolean {
   return !/\p{Surrogate}/u.test(text);
 }
+
+/** Says where an index lies, as an editor counts. */
+export function placeOf(text: string, index: number): string {
+  let [line, start] = [1, 0];
+  for (const end of text.slice(0, index).matchAll(/\r\n|\r|\n/g)) {
+    [line, start] = [line + 1, end.index + end[0].length];
+  }
+  return `line ${line}, column ${index - start + 1}`;
+}

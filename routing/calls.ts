@@ -37,7 +37,7 @@ export async function call(
   );
   if (code === undefined) return result;
   throw new ParsimonyError(
-    /^[a-z_]{1,32}$/.test(String(code)) ? code as ErrorCode : "refused",
-    printable(String(message)),
+    typeof code === "string" && /^[a-z_]{1,32}$/.test(code) ? code as ErrorCode : "refused",
+    typeof message === "string" ? printable(message) : "The worker gave no reason",
   );
 }

@@ -1,6 +1,7 @@
 // A vault served at an address, and its client.
 import { decodeBase64Url, encodeBase64Url, randomId } from "../internal/bytes.ts";
-import { malformed, readDocument, readId, readString } from "../internal/shape.ts";
+import { isPlainObject, type Json, parseJson } from "../internal/json.ts";
+import { malformed, readArray, readDocument, readId, readString } from "../internal/shape.ts";
 import { answerCall, call } from "../routing/calls.ts";
 import { Received } from "../routing/context.ts";
 import { routerOf } from "../routing/router.ts";
@@ -30,6 +31,8 @@ const METHODS: readonly (keyof Vault)[] = [
   "commitLinkSecret",
   "respondLinkSecret",
 ];
+// Room for the index and array that `map` passes to a method.
+const MOST_ARGUMENTS = 8;
 const EPHEMERAL_HANDLE = /^[em]-[0-9a-f]{32}$/;
 
 /** JSON with bytes and big integers. `seeText` sees every string. */
@@ -42,12 +45,20 @@ function pack(value: unknown, seeText?: (text: string) => void): string {
   });
 }
 
-function unpack(text: string, seeText?: (text: string) => void): unknown {
-  return JSON.parse(text, (_key, value) => {
+function unpack(text: string, what: string, seeText?: (text: string) => void): unknown {
+  const revive = (value: Json): unknown => {
     if (typeof value === "string") seeText?.(value);
-    if (value?.$bytes !== undefined) return decodeBase64Url(value.$bytes, "Bytes");
-    return value?.$bigint === undefined ? value : BigInt(readString(value.$bigint, "A number", 32));
-  })[0] ?? undefined;
+    if (Array.isArray(value)) return value.map(revive);
+    if (!isPlainObject(value)) return value;
+    if ("$bytes" in value) return decodeBase64Url(readString(value.$bytes, "Bytes"), "Bytes");
+    if (!("$bigint" in value)) {
+      return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, revive(member as Json)]));
+    }
+    const digits = readString(value.$bigint, "A number", 32);
+    if (!/^-?\d+$/.test(digits)) throw malformed("A number must be whole");
+    return BigInt(digits);
+  };
+  return readArray(revive(parseJson(text, what)), what, 1)[0] ?? undefined;
 }
 
 /**
@@ -85,9 +96,10 @@ export function vaultWorker(vault: Vault): Worker {
           });
         }
         const { handles } = clients.get(name)!;
-        const values = unpack(readString(args, "The arguments"), (text) => {
+        const given = unpack(readString(args, "The arguments"), "The call", (text) => {
           if (EPHEMERAL_HANDLE.test(text) && !handles.has(text)) throw unknownSecret();
-        }) as never[];
+        });
+        const values = readArray(given, "the arguments", MOST_ARGUMENTS) as never[];
         const result = await (vault[method as keyof Vault] as (...args: unknown[]) => Promise<unknown>)(
           ...values,
         );
@@ -116,7 +128,7 @@ export function createVaultClient(context: Context, route: Route): Vault & { clo
       method,
       args: pack(args),
     });
-    return result === undefined ? undefined : unpack(readString(result, "The vault's answer"));
+    return result === undefined ? undefined : unpack(readString(result, "The answer"), "The vault's answer");
   };
   return Object.fromEntries([...METHODS, "close"].map((method) => [method, remote(method)])) as never;
 }
