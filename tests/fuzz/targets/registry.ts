@@ -85,7 +85,11 @@ export const registryTargets = {
         const response = await handler(request);
         if (count++ !== step) return response;
         const random = seeded(seed);
-        const body = mutateJsonBytes(encodeUtf8(await response.text()), random);
+        const { head, consistency, ...rest } = await response.json();
+        // A bad head is refused first, and would hide the checks behind it.
+        const body = random.below(3)
+          ? JSON.stringify({ ...mutateJson(rest, random), head, consistency })
+          : mutateJsonBytes(encodeUtf8(JSON.stringify({ head, consistency, ...rest })), random);
         const status = random.below(8) ? response.status : random.pick([200, 302, 400, 404, 409, 500]);
         return new Response(body, { status, headers: response.headers });
       }
@@ -94,7 +98,7 @@ export const registryTargets = {
     const samples = questions.map((_, question) => ({ question }));
     const truths = await Promise.all(samples.map(use));
     return {
-      runs: 30,
+      runs: 400,
       samples,
       mutate: (sample, random) => ({
         ...sample,
