@@ -57,6 +57,8 @@ export const MAX_W3C_TEXT = 2_097_152;
 export const MAX_W3C_VALUES = 8_192;
 /** Characters in a W3C credential's `@context`, as JSON. */
 export const MAX_INLINE_CONTEXT_TEXT = 32_768;
+/** Characters in a URL that a JSON-LD context defines. */
+export const MAX_CONTEXT_URL_LENGTH = 2_048;
 /** Characters of context that one JSON-LD pass may copy. */
 export const MAX_CONTEXT_WORK = 67_108_864;
 /** Characters in all the statements of a W3C credential. */

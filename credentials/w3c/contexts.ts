@@ -2,7 +2,7 @@
 // and has no limit on work.
 import { ParsimonyError } from "../../internal/errors.ts";
 import { assertJson, digestOf, type Json, type JsonObject } from "../../internal/json.ts";
-import { MAX_CONTEXT_WORK, MAX_W3C_TEXT } from "../../internal/limits.ts";
+import { MAX_CONTEXT_URL_LENGTH, MAX_CONTEXT_WORK, MAX_W3C_TEXT } from "../../internal/limits.ts";
 import { checkLimit, malformed, readObject } from "../../internal/shape.ts";
 import { quote } from "../../internal/text.ts";
 import { libraries } from "./libraries.ts";
@@ -30,6 +30,20 @@ const CACHE_SIZE = 32;
 // Keyed by content, so that no caller's context can stand in for another's.
 const cache = new Map<string, Published>();
 
+interface Processed {
+  "@vocab"?: string;
+  "@base"?: string;
+  "mappings": Map<string, { "@id"?: string } | null>;
+}
+
+/** Every short name in a document can expand into one of these, and long keys make objects very slow. */
+function checkUrls(context?: Processed): void {
+  const terms = Array.from(context?.mappings.values() ?? [], (definition) => definition?.["@id"]);
+  for (const url of [context?.["@vocab"], context?.["@base"], ...terms]) {
+    checkLimit(url?.length ?? 0, MAX_CONTEXT_URL_LENGTH, "characters in a URL that a context defines");
+  }
+}
+
 function resolvedFor(document: Json): Resolved {
   // The library keeps imports and results in one slot of this cache, and confuses them.
   if (typeof document === "object" && document !== null && "@import" in document) {
@@ -39,7 +53,10 @@ function resolvedFor(document: Json): Resolved {
   return {
     document,
     getProcessed: (active) => processed.get(active),
-    setProcessed: (active, result) => void processed.set(active, result),
+    setProcessed(active, result): void {
+      checkUrls((result as { context?: Processed }).context);
+      processed.set(active, result);
+    },
   };
 }
 

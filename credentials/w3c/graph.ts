@@ -7,9 +7,12 @@ import { checkLimit, malformed } from "../../internal/shape.ts";
 import { quote } from "../../internal/text.ts";
 import { type JsonLd, openJsonLd } from "./json_ld.ts";
 import type { Expanded, Quad, Term } from "./libraries.ts";
+import { type Compacted, compactUniformly } from "./literals.ts";
 import type { ContextOptions } from "./types.ts";
 
 const RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+// With these, a holder could write out by hand what types, lists and JSON values become.
+const SPELT_OUT = ["type", "first", "rest", "nil", "JSON"].map((name) => RDF + name);
 const XSD_DOUBLE = "http://www.w3.org/2001/XMLSchema#double";
 
 export interface Graph {
@@ -17,7 +20,7 @@ export interface Graph {
   /** The quads about the document's outermost object. */
   ofRoot: Quad[];
   /** The document as JSON-LD itself would write it, with an id on every node and nothing that has no quad. */
-  compact(): Promise<JsonObject>;
+  compact(): Promise<Compacted>;
 }
 
 export interface GraphReader {
@@ -48,6 +51,7 @@ async function readGraph(
 ): Promise<Graph> {
   const roots = await jsonLd.expand(document);
   if (roots.length !== 1) throw malformed("The document must describe one thing");
+  checkLimit(textIn(roots), MAX_STATEMENT_TEXT, "characters in the statements");
   const root = tidy(roots[0], nameFor);
   const named = await jsonLd.toQuads(root);
   checkLimit(named.length, MAX_MESSAGES, "statements");
@@ -72,22 +76,40 @@ async function readGraph(
   return {
     quads,
     ofRoot: quads.filter((_, i) => isRoot(named[i].subject)),
-    compact: () => jsonLd.compact(root, document),
+    compact: () => compactUniformly(root, (node) => jsonLd.compact(node, document)),
   };
 }
 
+/** A short prefix can expand into long URLs, which must be measured before anything hashes them. */
+function textIn(value: unknown): number {
+  if (typeof value !== "object" || value === null) return typeof value === "string" ? value.length : 0;
+  const isArray = Array.isArray(value);
+  return Object.entries(value).reduce(
+    (sum, [key, member]) => sum + (isArray ? 0 : key.length) + textIn(member),
+    0,
+  );
+}
+
 /** Names blank nodes, and leaves only what RDF keeps. Refuses what could restate a graph in another shape. */
-function tidy(item: Expanded, nameFor: (blank: unknown) => string): Expanded {
+function tidy(item: Expanded, nameFor: (blank: unknown) => string, ancestors: unknown[] = []): Expanded {
   if ("@index" in item) throw unsupported("@index");
+  for (const iri of [item["@id"], item["@type"], ...Object.keys(item)]) {
+    if (SPELT_OUT.includes(iri as string)) throw unsupported(iri as string);
+  }
   if ("@value" in item) return { ...item, "@value": signedValue(item) };
-  if ("@list" in item) return { "@list": (item["@list"] as Expanded[]).map((entry) => tidy(entry, nameFor)) };
+  if ("@list" in item) {
+    return { "@list": (item["@list"] as Expanded[]).map((entry) => tidy(entry, nameFor, ancestors)) };
+  }
   const { "@id": id, "@type": types, ...properties } = item;
+  if (id !== undefined && ancestors.includes(id) && Object.keys(item).length > 1) {
+    throw malformed(`${quote(String(id))} is described again inside itself; give only its id there`);
+  }
   const isBlank = id === undefined || String(id).startsWith("_:");
   const node: Expanded = { "@id": isBlank ? nameFor(id ?? item) : readIri(id) };
   if ((types as unknown[] | undefined)?.length) node["@type"] = [...new Set(types as unknown[])].map(readIri);
   for (const [property, values] of Object.entries(properties)) {
-    if (property.startsWith("@") || property === `${RDF}type`) throw unsupported(property);
-    const kept = distinct((values as Expanded[]).map((value) => tidy(value, nameFor)));
+    if (property.startsWith("@")) throw unsupported(property);
+    const kept = distinct((values as Expanded[]).map((value) => tidy(value, nameFor, [...ancestors, id])));
     if (kept.length > 0) node[readIri(property)] = kept;
   }
   return node;

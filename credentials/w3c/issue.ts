@@ -56,6 +56,11 @@ export async function issueCredential(unsigned: unknown, options: IssueOptions):
   const chosen = readPointers(options.mandatory ?? [], "the mandatory pointers");
   const { publicKey, multikey } = await keyOf(options);
   const document = readCredential("issuer" in given ? given : { ...given, issuer: `did:key:${multikey}` });
+  for (const [old, name] of [["issuanceDate", "validFrom"], ["expirationDate", "validUntil"]]) {
+    if (old in document && !datesOf(document).includes(old)) {
+      throw malformed(`No verifier checks "${old}" in a credential of version 2.0; write "${name}"`);
+    }
+  }
   const issuer = issuerOf(document);
   checkIssuer(issuer, multikey);
   const { vault, key, verificationMethod = `${issuer}#${multikey}` } = options;

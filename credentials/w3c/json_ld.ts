@@ -44,6 +44,10 @@ export async function openJsonLd(options: ContextOptions): Promise<JsonLd> {
       return await step({ safe: true, base: null, contextResolver, documentLoader: null });
     } catch (cause) {
       if (contextResolver.failure instanceof ParsimonyError) throw contextResolver.failure;
+      if (cause instanceof ParsimonyError) throw cause;
+      if (cause instanceof RangeError) {
+        throw new ParsimonyError("limit_exceeded", "The JSON-LD is too large to process");
+      }
       throw malformed(explain(cause as LibraryError), { cause });
     }
   }

@@ -4,6 +4,7 @@ import { isPlainObject, type Json, type JsonObject } from "../../internal/json.t
 import { malformed } from "../../internal/shape.ts";
 import { quote } from "../../internal/text.ts";
 import type { Graph, GraphReader } from "./graph.ts";
+import { type Compacted, Literal } from "./literals.ts";
 import { pointerTo } from "./pointers.ts";
 
 export interface Spelling {
@@ -25,9 +26,10 @@ export async function checkSpelling(
   const refuse = (at: string, hint: string): Error =>
     malformed(`${quote(at)} is not in JSON-LD's compacted form; ${hint}`);
 
-  function match(written: Json, compact: Json, at: string): Json {
+  function match(written: Json, compact: Compacted, at: string): Json {
     if (Array.isArray(written)) return matchArray(written, Array.isArray(compact) ? compact : [compact], at);
     if (Array.isArray(compact) && compact.length === 1) return match(written, compact[0], at);
+    if (compact instanceof Literal) return matchLiteral(written, compact, at);
     if (isPlainObject(written)) {
       const other = typeof compact === "string" && !("@value" in written) ? { id: compact } : compact;
       if (!isPlainObject(other)) throw refuse(at, "write the value alone");
@@ -45,7 +47,15 @@ export async function checkSpelling(
     throw refuse(at, typeof compact === "string" ? `write ${quote(compact)}` : "check its term's definition");
   }
 
-  function matchArray(written: Json[], compact: Json[], at: string): Json[] {
+  function matchLiteral(written: Json, { value, isCoerced }: Literal, at: string): Json {
+    if (isPlainObject(written) && !("@value" in written)) throw refuse(at, "write the value alone");
+    if (typeof written === "number" && typeof value === "number" && written !== value) {
+      unsigned.push(`${quote(at)} would be signed as ${value}; round it, or write it as text`);
+    }
+    return isCoerced && typeof value === "number" && typeof written === "string" ? written : value;
+  }
+
+  function matchArray(written: Json[], compact: Compacted[], at: string): Json[] {
     const seen = new Set<Json>([null]);
     const kept = [...written.entries()].filter(([i, item]) => {
       if (written.length === compact.length || !seen.has(item)) return seen.add(item);
@@ -70,7 +80,11 @@ export async function checkSpelling(
       if (here === "/@context") signed.push([key, value]);
       else if (key === "@language" && rest.has(key) && "@value" in written) signed.push([key, value]);
       else if (rest.has(name)) signed.push([key, match(value, rest.get(name)!, here)]);
-      else if (value === null || (Array.isArray(value) && value.length === 0)) {
+      // Language tags are signed in lower case.
+      else if (/^[a-z]{2,3}-[a-z0-9-]+$/i.test(key) && rest.has(key.toLowerCase())) {
+        signed.push([key.toLowerCase(), match(value, rest.get(key.toLowerCase())!, here)]);
+        rest.delete(key.toLowerCase());
+      } else if (value === null || (Array.isArray(value) && value.length === 0)) {
         unsigned.push(`${quote(here)} is ${value ? "empty" : "null"}, which cannot be signed; leave it out`);
       } else {
         const proper = [...rest.keys()].find((other) =>
@@ -85,5 +99,5 @@ export async function checkSpelling(
     return Object.fromEntries(signed);
   }
 
-  return { signed: matchObject(document, await graph.compact(), ""), unsigned, names };
+  return { signed: matchObject(document, await graph.compact() as JsonObject, ""), unsigned, names };
 }

@@ -8,6 +8,7 @@ import type { Quad } from "./libraries.ts";
 import { select } from "./pointers.ts";
 import { checkSpelling } from "./spelling.ts";
 import { canonicalLabels, hashStatements, type Labels, shuffleLabels, statementsOf } from "./statements.ts";
+import { checkSealIsSigned } from "./terms.ts";
 
 export interface Transformed {
   header: Uint8Array;
@@ -29,6 +30,7 @@ export async function headerFor(
   mandatory: readonly string[],
 ): Promise<Uint8Array> {
   const { quads } = await reader.read({ ...options, "@context": document["@context"] });
+  checkSealIsSigned(options, quads);
   const statements = await statementsOf(quads, await canonicalLabels(quads), "c14n");
   return concatBytes(hashStatements(statements), hashStatements(mandatory));
 }

@@ -70,7 +70,7 @@ async function verifyBbs(
   if (options.presentationHeader && !equalBytes(options.presentationHeader, derived.presentationHeader)) {
     throw new ParsimonyError("wrong_challenge", "The proof was derived for another presentation header");
   }
-  checkTerms(document["@context"], proof, options.expectedContext);
+  checkTerms(document, proof, options.expectedContext);
   const reader = await openGraphReader(options);
   const graph = await reader.read(document);
   checkAgainstGraph(document, graph);

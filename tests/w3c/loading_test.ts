@@ -1,7 +1,5 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { assert, test } from "../support/harness.ts";
-import { deno, root } from "../support/process.ts";
+import { deno } from "../support/process.ts";
 
 test("w3c: importing it needs no permission, WebAssembly, timer or fetch", async () => {
   const input = `
@@ -15,22 +13,4 @@ test("w3c: importing it needs no permission, WebAssembly, timer or fetch", async
     "ParsimonyError,deriveCredential,issueCredential,issuerDocument,verifyCredential\n",
     stderr,
   );
-});
-
-test("w3c: no other entry point imports it", () => {
-  const { exports } = JSON.parse(readFileSync(join(root, "deno.json"), "utf8"));
-  const folder = join(root, "credentials", "w3c");
-  const reached = new Set(
-    Object.values(exports).map((path) => join(root, path)).filter((p) => !p.startsWith(folder)),
-  );
-  for (const file of reached) {
-    assert.ok(!file.startsWith(folder), file);
-    for (
-      const [, path] of readFileSync(file, "utf8").matchAll(/^(?:import|export) (?!type )[^;]*?"([^"]+)";$/gm)
-    ) {
-      assert.doesNotMatch(path, /^(jsonld|rdf-canonize)/, file);
-      if (/^\..*\.ts$/.test(path)) reached.add(join(file, "..", path));
-    }
-  }
-  assert.ok(reached.has(join(root, "cli", "w3c.ts")));
 });

@@ -66,6 +66,11 @@ export const w3cCases = {
         (k) => withTerms({ ["x".repeat(k)]: null }, { a: 1 }),
       ),
   },
+  "characters in a URL that a context defines": {
+    limit: "MAX_CONTEXT_URL_LENGTH",
+    over: /URL that a context defines/,
+    probe: async (n) => (await newIssuer()).show(withTerms({ a: "urn:".padEnd(n, "x") }, { a: 1 })),
+  },
   "context work (inner)": {
     limit: "MAX_CONTEXT_WORK",
     over: /context to process/,
