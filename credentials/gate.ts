@@ -12,6 +12,7 @@ import type { Context, Node, Route } from "../routing/mod.ts";
 import { memoryStore } from "../vault/memory_store.ts";
 import { HANDSHAKE, type OnChannel } from "./proof.ts";
 import { type CredentialQuery, type ProofRequest, readRequest, type Requirements } from "./request.ts";
+import { checkAgainstNewest } from "./revocation/freshness.ts";
 import { receiveStatus, sendStatus } from "./revocation/transfer.ts";
 import type { Status } from "./revocation/status.ts";
 import type { Progress } from "./revocation/witnesses.ts";
@@ -26,7 +27,7 @@ export interface GateOptions<Q extends readonly CredentialQuery[]>
     Omit<ChannelListenerOptions, "trust" | "admission"> {
   /** The gate's identity. Its DID is the audience. */
   entity: Entity;
-  /** Gives the newest status of each revocable issuer. It is asked at each handshake. */
+  /** Gives the newest status of each revocable issuer. It is asked at each handshake, and again for the proof. */
   statuses?(): readonly Status[] | Promise<readonly Status[]>;
 }
 
@@ -70,7 +71,9 @@ export async function createGate<const Q extends readonly CredentialQuery[]>(
       for (const named of request.statuses) {
         await sendStatus(admission, statuses.find(({ issuer }) => issuer === named.issuer)!);
       }
-      return verifier.verify(await admission.receive(), request);
+      const proof = await admission.receive();
+      checkAgainstNewest(request.statuses, await options.statuses?.());
+      return verifier.verify(proof, request);
     },
   });
 }

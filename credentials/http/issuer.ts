@@ -19,11 +19,13 @@ const SHORTEST_TOKEN = 16;
  * `POST /revocations` to the operator.
  */
 export function issuerHandler<S extends Schema>(issuer: Issuer<S>, options: IssuerHandlerOptions): Handler {
-  if (readString(options.token, "The operator's token").length < SHORTEST_TOKEN) {
+  // A header cannot have spaces around it, and a pasted secret often ends in a newline.
+  const token = readString(options.token, "The operator's token").trim();
+  if (token.length < SHORTEST_TOKEN) {
     throw malformed(`The operator's token needs at least ${SHORTEST_TOKEN} characters`);
   }
   // Digests have one length, so the comparison's time tells nothing.
-  const expected = sha256(encodeUtf8(options.token));
+  const expected = sha256(encodeUtf8(token));
   async function operatorsBody(request: Request, fields: string[]): Promise<Record<string, unknown>> {
     const [, given = ""] = /^Bearer (.*)$/i.exec(request.headers.get("authorization") ?? "") ?? [];
     if (!equalBytes(sha256(encodeUtf8(given)), expected)) {

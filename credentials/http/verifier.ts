@@ -2,6 +2,7 @@ import { canonicalBytes, parseJson } from "../../internal/json.ts";
 import { readId, readObject } from "../../internal/shape.ts";
 import { memoryStore } from "../../vault/memory_store.ts";
 import { type CredentialQuery, type ProofRequest, readRequirements, type Requirements } from "../request.ts";
+import { checkAgainstNewest } from "../revocation/freshness.ts";
 import type { Status } from "../revocation/status.ts";
 import { createVerifier, spent, type Verified, type VerifierOptions } from "../verifier.ts";
 import { bodyOf, type Handler, handlerFor, type HandlerOptions } from "./routes.ts";
@@ -9,7 +10,7 @@ import { bodyOf, type Handler, handlerFor, type HandlerOptions } from "./routes.
 /** Options of `verifierHandler`. */
 export interface VerifierHandlerOptions<Q extends readonly CredentialQuery[]>
   extends Requirements<Q>, VerifierOptions, HandlerOptions {
-  /** Gives the newest status of each revocable issuer. It is asked for each request. */
+  /** Gives the newest status of each revocable issuer. It is asked for each request, and again for its proof. */
   statuses?(): readonly Status[] | Promise<readonly Status[]>;
   /** Answers a good proof, for example by starting a session. By default the answer is what was proved. */
   onVerified?(verified: Verified<Q>, request: Request): Response | Promise<Response>;
@@ -41,8 +42,12 @@ export function verifierHandler<const Q extends readonly CredentialQuery[]>(
       const record = await store.get(keyOf(readObject(proof, "The proof").challenge));
       if (!record) throw spent();
       // With this handler's own requirements, so an easier request from another on the same store fails.
-      const asked = { ...parseJson(record, "The stored request") as object, ...requirements };
-      const verified = await verifier.verify(proof, asked as unknown as ProofRequest<Q>);
+      const asked = {
+        ...parseJson(record, "The stored request") as object,
+        ...requirements,
+      } as unknown as ProofRequest<Q>;
+      checkAgainstNewest(asked.statuses, await options.statuses?.());
+      const verified = await verifier.verify(proof, asked);
       return onVerified ? onVerified(verified, request) : verified;
     },
   }, options);

@@ -2,7 +2,7 @@
 // server cannot write an older one over a newer.
 import { ParsimonyError } from "../../internal/errors.ts";
 import type { Store } from "../../vault/store.ts";
-import type { StatusSummary } from "./status.ts";
+import type { Status, StatusSummary } from "./status.ts";
 
 const CLOCK_SKEW_MS = 300_000;
 
@@ -42,11 +42,23 @@ export async function adoptStatus(store: Store, { issuer, number, count }: Statu
 }
 
 /** A request that is still open must not let in someone whom the verifier has since seen revoked. */
-export async function checkNotOvertaken(
-  store: Store,
-  { issuer, number, count }: StatusSummary,
-): Promise<void> {
-  const newer = (await statusesSeen(store, issuer)).find((other) => other.count > count);
+export async function checkNotOvertaken(store: Store, named: StatusSummary): Promise<void> {
+  refuseOvertaken(named, await statusesSeen(store, named.issuer));
+}
+
+/** The same, for a server that can ask for the newest statuses when a proof arrives. */
+export function checkAgainstNewest(named: readonly StatusSummary[], newest: readonly Status[] = []): void {
+  for (const one of named) {
+    const own = newest.filter(({ issuer }) => issuer === one.issuer);
+    refuseOvertaken(one, own.map(({ number, revoked }) => ({ number, count: revoked.length })));
+  }
+}
+
+function refuseOvertaken(
+  { number, count }: StatusSummary,
+  others: { number: number; count: number }[],
+): void {
+  const newer = others.find((other) => other.count > count);
   if (!newer) return;
   throw new ParsimonyError(
     "stale_status",

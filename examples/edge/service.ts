@@ -23,9 +23,10 @@ export function lazyService(
   settings: Settings,
   upgrade: Upgrade,
 ): Service {
+  let opened: Store | undefined;
   let opening: Promise<Service> | undefined;
   return async (request) => {
-    opening ??= Promise.resolve().then(store).then((opened) => openService(opened, settings, upgrade));
+    opening ??= (async () => openService(opened ??= await store(), settings, upgrade))();
     const service = await opening.catch((error) => {
       opening = undefined;
       console.error(error);
@@ -64,6 +65,11 @@ async function openService(store: Store, settings: Settings, upgrade: Upgrade): 
 
   return async (request) => {
     if (request.headers.get("upgrade")?.toLowerCase() === "websocket") {
+      if (
+        !/upgrade/i.test(request.headers.get("connection") ?? "") || !request.headers.has("sec-websocket-key")
+      ) {
+        return new Response("Not a WebSocket handshake\n", { status: 400 });
+      }
       const { socket, response } = upgrade(request);
       node.attach(fromWebSocket(socket), { entry: "ws" });
       return response;

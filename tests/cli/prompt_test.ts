@@ -1,33 +1,5 @@
-import { spawn, spawnSync } from "node:child_process";
-import { once } from "node:events";
 import { assert, inFolder, test } from "../support/harness.ts";
-import { root } from "../support/process.ts";
-
-const skip = (Deno.build.os !== "linux" || spawnSync("script", ["--version"]).status !== 0) &&
-  "it needs util-linux's script";
-
-/** Runs a shell line on a real terminal, and types one answer at each prompt. */
-async function onTerminal(line, home, answers) {
-  const env = {
-    ...Deno.env.toObject(),
-    SHELL: "/bin/sh",
-    DENO: Deno.execPath(),
-    PARSIMONY_HOME: home,
-    PARSIMONY_PASSPHRASE: "",
-  };
-  const child = spawn("script", ["-qec", line.replace("parsimony", '"$DENO" run -A cli.ts'), "/dev/null"], {
-    cwd: root,
-    env,
-  });
-  let screen = "";
-  child.stdout.on("data", (text) => {
-    screen += text;
-    if (/(vault|more|Passphrase): $/.test(screen)) child.stdin.write(answers.shift());
-  });
-  const [code] = await once(child, "close");
-  child.stdin.destroy();
-  return { code, screen };
-}
+import { onTerminal, withoutTerminal } from "../support/terminal.ts";
 
 test(
   "cli: the passphrase prompt hides typing, asks twice for a new vault, and works behind a pipe",
@@ -48,5 +20,5 @@ test(
       }
       assert.match(piped.screen, /issuer-definition/);
     }),
-  { skip },
+  { skip: withoutTerminal },
 );

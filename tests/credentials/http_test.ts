@@ -76,3 +76,17 @@ test("http: a failing store is a 500 that tells the caller nothing", async () =>
   const { status, error: { message } } = await post(handler, "/requests");
   assert.deepEqual([status, message.includes("secret"), heard], [500, false, [failure]]);
 });
+
+test("http: a revocation ends the requests that are open", async () => {
+  const { issuer, id, answer, issuing: { clock } } = await holder({ revocable: true });
+  const statuses = async () => [await issuer.status()];
+  const handler = verifierHandler({
+    audience,
+    clock,
+    statuses,
+    credentials: [{ issuer: issuer.definition }],
+  });
+  const { status: _, ...request } = await post(handler, "/requests");
+  await issuer.revoke(id);
+  assert.equal((await post(handler, "/proofs", await answer(request))).error.code, "stale_status");
+});

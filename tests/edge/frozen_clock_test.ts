@@ -49,7 +49,7 @@ test("edge: the whole service works while the clock is frozen", async () => {
     const proof = await wallet.present(await post("/requests"), { audience });
     assert.deepEqual((await post("/proofs", proof)).credentials[0].claims, { town: "Oslo" });
 
-    await post("/", null, { upgrade: "websocket" });
+    await post("/", null, { "upgrade": "websocket", "connection": "Upgrade", "sec-websocket-key": "x" });
     const route = [node.attach(fromWebSocket(near)).address, "secure"];
     const channel = await enterGate(node, route, {
       wallet,
