@@ -10,7 +10,7 @@ export const PUBLIC_KEY_BYTES = 96;
 export type PublicKey = ReturnType<typeof bls12_381.utils.calcPairingPrecomputes>;
 
 // About 45 kB each; the least recently used goes first.
-const MOST_CACHED_KEYS = 32;
+const MOST_CACHED_KEYS = 24;
 const cachedKeys = new Map<string, PublicKey>();
 let baseLines: PublicKey | undefined;
 

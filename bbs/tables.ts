@@ -14,7 +14,7 @@ const USES_BEFORE_WIDE = 4;
 // So high that strangers who churn a full cache cost a few percent.
 const USES_BEFORE_EVICTING = 64;
 // About 11.5 kB each: enough for 2,048 messages.
-const MOST_WIDE_TABLES = 2_112;
+const MOST_WIDE_TABLES = 2_056;
 
 const usesOf = new WeakMap<Point, number>();
 /** The least recently used comes first. */

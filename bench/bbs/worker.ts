@@ -1,4 +1,5 @@
 // Runs in workerd. It only verifies, so that its first call is truly the first.
+import { bls12_381 } from "@noble/curves/bls12-381.js";
 import { createVerifier, memoryStore, type ProofRequest } from "../../mod.ts";
 
 export default {
@@ -26,6 +27,15 @@ export default {
       await verifier.verify(proof, request);
       times.push(performance.now() - start);
     }
-    console.log(`times ${JSON.stringify(times)}`);
+    console.log(`times ${JSON.stringify([pairingTime(), ...times])}`);
   },
 };
+
+/** noble's product of two pairings with cached lines, which no verification can do without. */
+function pairingTime(): number {
+  const { G1, G2, utils, millerLoopBatch } = bls12_381;
+  const [lines, { x, y }] = [utils.calcPairingPrecomputes(G2.Point.BASE), G1.Point.BASE.toAffine()];
+  const start = performance.now();
+  for (let i = 0; i < 100; i++) millerLoopBatch([[lines, x, y], [lines, x, y]], true);
+  return (performance.now() - start) / 100;
+}

@@ -17,7 +17,7 @@ writeFileSync(
     compatibilityDate = "2025-01-01"))]);`,
 );
 
-const rows = [["Expiry", "First call", "Warm"]];
+const rows = [["Expiry", "First call", "Warm", "The pairing alone"]];
 for (const showExpiry of [true, false]) {
   const [store, samples] = [memoryStore(), [] as object[]];
   const { wallet, ask } = await parties({ store });
@@ -42,11 +42,12 @@ for (const showExpiry of [true, false]) {
   );
   const [, json] = /times (\[.*\])/.exec(stdout + stderr) ?? [];
   if (!json) throw new Error(stderr);
-  const times: number[] = JSON.parse(json);
+  const [pairing, ...times]: number[] = JSON.parse(json);
   rows.push([
     showExpiry ? "Shown" : "Hidden",
     figure(times[0]),
     figure(times.slice(WARMING).reduce((a, b) => a + b) / TIMED),
+    figure(pairing),
   ]);
 }
 printTable("Verifying ten attributes in workerd, ms", rows);
