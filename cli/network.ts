@@ -12,11 +12,13 @@ import {
 } from "../credentials/mod.ts";
 import { parseDid, type Resolver } from "../entity/mod.ts";
 import { createRegistryClient } from "../entity/registry/mod.ts";
+import { bytesToHex } from "../internal/bytes.ts";
 import { ParsimonyError } from "../internal/errors.ts";
 import { malformed } from "../internal/shape.ts";
 import { quote } from "../internal/text.ts";
 import { createNode, echoWorker, joinRelay, type Node, startRelay } from "../routing/mod.ts";
 import { tcpTransport } from "../routing/tcp.ts";
+import type { Vault } from "../vault/mod.ts";
 import type { Arguments, Command } from "./command.ts";
 import { homeStore, openHome } from "./home.ts";
 import { readChecked } from "./input.ts";
@@ -44,6 +46,12 @@ async function withNode(urls: string[], use: (node: Node) => Promise<unknown>): 
   }
   const node = createNode({ transports, logger: { warn: tell, error: tell } });
   await use(node).finally(node.stop);
+}
+
+/** Lets a node that was killed have its name back at once. Each relay gets a secret of its own. */
+async function ownerAt(relay: string, vault: Vault): Promise<string> {
+  const secret = await vault.ensureSecret(`cli/relay/${relay}`, { type: "buffer" });
+  return bytesToHex(await vault.exportSecret(secret)).slice(0, 32);
 }
 
 function resolverOf(flags: Arguments["flags"]): Resolver | undefined {
@@ -118,7 +126,8 @@ export const networkCommands: Record<string, Command> = {
       for (const did of allow) if (did !== "anyone") parseDid(did);
       const template = required && await readChecked(required, readRequest);
       await withNode([...listen, ...flags.relay], async (node) => {
-        const entity = await homeEntity(await openHome(flags), { create: true });
+        const home = await openHome(flags);
+        const entity = await homeEntity(home, { create: true });
         const onAdmit = ({ peer: { did, proved } }: Channel): void =>
           tell(
             `Admitted ${did ?? "an anonymous peer"}${proved ? `, who proved ${JSON.stringify(proved)}` : ""}`,
@@ -137,7 +146,7 @@ export const networkCommands: Record<string, Command> = {
           await createGate(node, { ...options, ...revocation, credentials, equal, pseudonym });
         } else createChannelListener(node, { ...options, trust: allow });
         const urls = (await Promise.all(listen.map((url) => node.listen(url)))).map(({ url }) => url);
-        if (relay) await joinRelay(node, { url: relay, name });
+        if (relay) await joinRelay(node, { url: relay, name, owner: await ownerAt(relay, home.vault) });
         const stopped = interrupted();
         print(entity.did, ...urls, ...relay ? [`${relay.replace(/\/$/, "")}/${name}`] : []);
         await stopped;

@@ -1,26 +1,28 @@
 // Who has which name at a relay.
 
-/** How long a name whose connection was lost is kept for its token: longer than a heartbeat takes to fail. */
+/** How long a name whose connection was lost is kept for its owner: longer than a heartbeat takes to fail. */
 export const NAME_GRACE_MS = 60_000;
 /** Names so kept; the oldest is then freed. */
 export const MAX_KEPT_NAMES = 16_384;
 
 export class Names {
-  readonly #held = new Map<string, { link: string; token: string }>();
+  readonly #held = new Map<string, { link: string; token: string; owner: string }>();
   /** Oldest first. */
-  readonly #kept = new Map<string, { token: string; until: number }>();
+  readonly #kept = new Map<string, { owner: string; until: number }>();
 
   linkOf(name: string): string | undefined {
     return this.#held.get(name)?.link;
   }
 
-  /** The token also lets a node back in while its dead connection still holds the name. */
-  take(name: string, token: string, link: string, now: number): boolean {
-    const kept = this.#kept.get(name);
-    const owner = this.#held.get(name) ?? (kept && now < kept.until ? kept : undefined);
-    if (owner && owner.token !== token) return false;
+  /**
+   * The token lets a node back in while its dead connection still holds the name. The owner may outlive a
+   * process, and so counts only once that connection has ended.
+   */
+  take(name: string, token: string, link: string, now: number, owner = token): boolean {
+    const [held, kept] = [this.#held.get(name), this.#kept.get(name)];
+    if (held ? held.token !== token : kept && now < kept.until && kept.owner !== owner) return false;
     this.#kept.delete(name);
-    this.#held.set(name, { link, token });
+    this.#held.set(name, { link, token, owner });
     return true;
   }
 
@@ -32,7 +34,7 @@ export class Names {
       if (now < until && this.#kept.size < MAX_KEPT_NAMES) break;
       this.#kept.delete(oldest);
     }
-    this.#kept.set(name, { token: held.token, until: now + NAME_GRACE_MS });
+    this.#kept.set(name, { owner: held.owner, until: now + NAME_GRACE_MS });
   }
 
   release(name: string, token: string): boolean {

@@ -28,11 +28,18 @@ export function startRelay(node: Node, { exposeTo }: Required<Exposure>): void {
   const names = new Names();
 
   function register({ payload, via: link = "", peer }: Envelope): boolean {
-    const fields = readDocument(decodeBody(payload), "relay-registration", ["name", "token", "leave"]);
+    const fields = readDocument(decodeBody(payload), "relay-registration", [
+      "name",
+      "token",
+      "owner",
+      "leave",
+    ]);
     const [name, token] = [readName(fields.name), readId(fields.token, "The token")];
     if (readBoolean(fields.leave ?? false, "leave")) return names.release(name, token);
-    const endpoint = router.get(link);
-    if (!endpoint || peer || endpoint.shared || !names.take(name, token, link, Date.now())) return false;
+    const [endpoint, owner] = [router.get(link), readId(fields.owner ?? token, "The owner")];
+    if (!endpoint || peer || endpoint.shared || !names.take(name, token, link, Date.now(), owner)) {
+      return false;
+    }
     endpoint.shared = "service";
     router.watch(link, () => names.lose(name, link, Date.now()));
     return true;
@@ -61,11 +68,12 @@ export function startRelay(node: Node, { exposeTo }: Required<Exposure>): void {
 /**
  * Takes `name` at the relay at `url`, or fails with `address_in_use`. Messages then arrive by the entry
  * `"relay"`, unless another is given. After a lost connection it reconnects, with back-off, until closed.
- * Closing frees the name at once; a lost connection leaves it reserved for a minute.
+ * Closing frees the name at once; a lost connection leaves it reserved for a minute. With `owner`, 32 secret
+ * hex digits, a later process that has the same ones can take it back in that time.
  */
 export async function joinRelay(
   node: Node,
-  options: { url: string; name: string } & LinkOptions,
+  options: { url: string; name: string; owner?: string } & LinkOptions,
 ): Promise<{ close(): Promise<void> }> {
   const router = routerOf(node);
   const { url, entry = RELAY } = options;
@@ -74,6 +82,7 @@ export async function joinRelay(
     version: 1,
     name: readName(options.name),
     token: randomId(),
+    owner: readId(options.owner ?? randomId(), "The owner"),
   };
   const [address, leaving] = [randomId(), new AbortController()];
   const { signal } = leaving;

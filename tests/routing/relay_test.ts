@@ -4,7 +4,7 @@ import { echoWorker, joinRelay, startRelay } from "../../routing/mod.ts";
 import { MAX_KEPT_NAMES, NAME_GRACE_MS, Names } from "../../routing/names.ts";
 import { encodeHead, LARGEST_WIRE_MESSAGE } from "../../routing/wire.ts";
 import { assert, assertCode, test } from "../support/harness.ts";
-import { eventually, networkTest } from "./support.ts";
+import { eventually, networkTest, pause } from "./support.ts";
 
 const MIB = new Uint8Array(2 ** 20);
 const url = "memory://relay";
@@ -147,3 +147,22 @@ networkTest("relay: a stalled worker holds up no other, and its mailbox is share
   release.resolve();
   assert.equal(await answer, "done");
 });
+
+networkTest(
+  "relay: a name's owner gets it back after a crash, but not from itself",
+  async ({ newNode, memory }) => {
+    const relay = newNode();
+    startRelay(relay, { exposeTo: ["memory"] });
+    const { url } = await relay.listen("memory://owned");
+    let socket;
+    const dial = async (...args) =>
+      socket ? Promise.reject(new Error("crashed")) : socket = await memory.dial(...args);
+    const options = { url, name: "pool", owner: "a".repeat(32) };
+    await joinRelay(newNode({ transports: [{ ...memory, dial }] }), options);
+    await assertCode(joinRelay(newNode(), options), "address_in_use");
+    await socket.close();
+    await pause(20);
+    await assertCode(joinRelay(newNode(), { ...options, owner: "b".repeat(32) }), "address_in_use");
+    await eventually(() => joinRelay(newNode(), options).catch(() => false));
+  },
+);
