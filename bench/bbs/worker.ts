@@ -33,9 +33,11 @@ export default {
 
 /** noble's product of two pairings with cached lines, which no verification can do without. */
 function pairingTime(): number {
-  const { G1, G2, utils, millerLoopBatch } = bls12_381;
+  const { G1, G2, fields, utils, millerLoopBatch } = bls12_381;
   const [lines, { x, y }] = [utils.calcPairingPrecomputes(G2.Point.BASE), G1.Point.BASE.toAffine()];
   const start = performance.now();
-  for (let i = 0; i < 100; i++) millerLoopBatch([[lines, x, y], [lines, x, y]], true);
+  for (let i = 0; i < 100; i++) {
+    fields.Fp12.finalExponentiate(millerLoopBatch([[lines, x, y], [lines, x, y]]));
+  }
   return (performance.now() - start) / 100;
 }
