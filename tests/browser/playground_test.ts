@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { assert, test } from "../support/harness.ts";
 import { deno, root, run } from "../support/process.ts";
-import { withoutChromium } from "../support/tools.ts";
+import { withoutChromium, withoutTools } from "../support/tools.ts";
 import { scenarios } from "./scenarios.mjs";
 
 const SERVE = [
@@ -51,7 +51,7 @@ test(
         assert.match(policy, /^default-src 'none'(; [a-z-]+ '(self|none)')+$/);
       }
     }),
-  { skip },
+  { skip: withoutTools },
 );
 
 test("playground: a bad port gets the usage", async () => {

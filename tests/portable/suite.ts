@@ -31,6 +31,7 @@ import "../w3c/dishonest_test.ts";
 import "../w3c/documents_test.ts";
 import "../w3c/issuers_test.ts";
 import "../w3c/respelling_test.ts";
+import "../w3c/stored_formats_test.ts";
 import { collected } from "../support/harness.ts";
 
 /** Logs each failure, and then a count. */

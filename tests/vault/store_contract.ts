@@ -42,3 +42,10 @@ export function storeContract(name, withStore, { skip } = {}) {
     { skip },
   );
 }
+
+/** `store` has, written by hand in its version 1 layout, the bytes 1, 2 at "a/kept" and a lapsed "a/brief". */
+export async function assertOpensSample(store) {
+  assert.deepEqual([await store.get("a/kept"), await store.get("a/brief")], [Uint8Array.of(1, 2), undefined]);
+  await store.set("b", Uint8Array.of(3), { expireIn: 60_000 });
+  assert.deepEqual([await store.list("a/"), await store.take("a/kept")], [["a/kept"], Uint8Array.of(1, 2)]);
+}

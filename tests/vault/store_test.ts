@@ -5,7 +5,7 @@ import { postgresStore } from "../../vault/postgres.ts";
 import { assert, assertCode, inFolder, test } from "../support/harness.ts";
 import { inPostgres, withoutPostgres } from "../support/postgres.ts";
 import { vaultContract } from "./contract.ts";
-import { storeContract } from "./store_contract.ts";
+import { assertOpensSample, storeContract } from "./store_contract.ts";
 
 vaultContract(
   "file",
@@ -35,3 +35,11 @@ test("store (file): files are private, and a key cannot leave the folder", () =>
     }
     await assertCode(store.set("../x", new Uint8Array()), "malformed", /"\.\.\/x"/);
   }));
+
+test("formats: a version 1 store in Deno KV opens", async () => {
+  using kv = await Deno.openKv(":memory:");
+  await kv.set(["parsimony/1", "entry", "a/kept"], { value: Uint8Array.of(1, 2), lapses: Infinity });
+  await kv.set(["parsimony/1", "entry", "a/brief"], { value: Uint8Array.of(1), lapses: 5 });
+  await kv.set(["parsimony/1", "lapse", "0000000000000005", "a/brief"], true);
+  await assertOpensSample(denoKvStore(kv));
+});
