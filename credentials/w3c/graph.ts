@@ -11,8 +11,10 @@ import { type Compacted, compactUniformly } from "./literals.ts";
 import type { ContextOptions } from "./types.ts";
 
 const RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
-// With these, a holder could write out by hand what types, lists and JSON values become.
-const SPELT_OUT = ["type", "first", "rest", "nil", "JSON"].map((name) => RDF + name);
+// With these, a holder could write out by hand what types, lists, JSON values and tagged text become.
+const SPELT_OUT = ["type", "first", "rest", "nil", "JSON", "langString"].map((name) => RDF + name);
+const I18N = "https://www.w3.org/ns/i18n#";
+const XSD_STRING = "http://www.w3.org/2001/XMLSchema#string";
 const XSD_DOUBLE = "http://www.w3.org/2001/XMLSchema#double";
 
 export interface Graph {
@@ -96,7 +98,15 @@ function tidy(item: Expanded, nameFor: (blank: unknown) => string, ancestors: un
   for (const iri of [item["@id"], item["@type"], ...Object.keys(item)]) {
     if (SPELT_OUT.includes(iri as string)) throw unsupported(iri as string);
   }
-  if ("@value" in item) return { ...item, "@value": signedValue(item) };
+  if ("@value" in item) {
+    const { "@type": type, "@language": language } = item as Record<string, string | undefined>;
+    if (type !== undefined && type !== "@json" && readIri(type).startsWith(I18N)) throw unsupported(type);
+    // The library does not check a term's language, and N-Quads does not escape it: it could hold statements.
+    if (language !== undefined && !/^[a-z]{1,8}(-[a-z0-9]{1,8})*$/i.test(language)) {
+      throw malformed(`${quote(language)} is not a language tag`);
+    }
+    return { ...item, "@value": signedValue(item) };
+  }
   if ("@list" in item) {
     return { "@list": (item["@list"] as Expanded[]).map((entry) => tidy(entry, nameFor, ancestors)) };
   }
@@ -146,6 +156,8 @@ function signedValue({ "@value": value, "@type": type }: Expanded): unknown {
   if (type === "@json") return value;
   const rounded = (number: number): number => Number(number.toExponential(15));
   if (typeof value === "number") {
+    // The library would sign other digits than the ones that JavaScript prints.
+    if (type === XSD_STRING && !Number.isSafeInteger(value)) throw malformed(`Write ${value} as text`);
     const isDouble = type === XSD_DOUBLE || String(value).includes(".") || Math.abs(value) >= 1e21;
     return isDouble ? rounded(value) : Math.trunc(value) + 0;
   }

@@ -9,12 +9,9 @@ const XSD = "http://www.w3.org/2001/XMLSchema#";
 /** Stands in a compacted document for a string, boolean or number. */
 export class Literal {
   readonly value: string | boolean | number;
-  /** Whether its term gives it its type, so that a number may be written as text. */
-  readonly isCoerced: boolean;
 
-  constructor(value: Literal["value"], isCoerced: boolean) {
+  constructor(value: Literal["value"]) {
     this.value = value;
-    this.isCoerced = isCoerced;
   }
 }
 
@@ -26,23 +23,45 @@ export async function compactUniformly(
   compact: (node: Expanded) => Promise<Json>,
 ): Promise<Compacted> {
   const [prefix, values] = [randomId(), new Map<unknown, Literal["value"]>()];
+  const tokens = new Map<unknown, Expanded>();
+  // Compaction would flatten the arrays of a JSON literal, so those are hidden too.
+  const jsons = new Map<unknown, unknown>();
   function hide(item: unknown): unknown {
     if (Array.isArray(item)) return item.map(hide);
     if (!isPlainObject(item)) return item;
     if (!("@value" in item)) return mapValues(item, hide);
+    if (item["@type"] === "@json" && Array.isArray(item["@value"])) {
+      const token = `${prefix}j${jsons.size}`;
+      jsons.set(token, item["@value"]);
+      return { ...item, "@value": token };
+    }
     const value = nativeOf(item);
     if (value === undefined) return item;
     const token = prefix + values.size;
     values.set(token, value);
-    return { "@value": token, "@type": datatypeOf(value) };
+    return tokens.set(token, { "@value": token, "@type": datatypeOf(value) }).get(token);
+  }
+  // A term with `"@language": null`, or a language map, takes no typed value, which then lands under a URL.
+  function strays(item: unknown, key = ""): Expanded[] {
+    if (Array.isArray(item)) return item.flatMap((entry) => strays(entry, key));
+    if (!isPlainObject(item)) return [];
+    if (tokens.has(item["@value"])) return key.includes(":") ? [tokens.get(item["@value"])!] : [];
+    return Object.entries(item).flatMap(([name, member]) => strays(member, name === "@list" ? key : name));
   }
   function restore(item: unknown): unknown {
-    if (Array.isArray(item)) return item.map(restore);
+    if (jsons.has(item)) return jsons.get(item);
+    if (Array.isArray(item)) {
+      return item.length === 1 && jsons.has(item[0]) ? jsons.get(item[0]) : item.map(restore);
+    }
     const token = isPlainObject(item) ? item["@value"] : item;
-    if (values.has(token)) return new Literal(values.get(token)!, token === item);
+    if (values.has(token)) return new Literal(values.get(token)!);
     return isPlainObject(item) ? mapValues(item, restore) : item;
   }
-  return restore(await compact(hide(root) as Expanded)) as Compacted;
+  const hidden = hide(root) as Expanded;
+  const first = await compact(hidden);
+  const untyped = strays(first);
+  for (const token of untyped) delete token["@type"];
+  return restore(untyped.length > 0 ? await compact(hidden) : first) as Compacted;
 }
 
 function mapValues(
@@ -59,9 +78,10 @@ function datatypeOf(value: Literal["value"]): string {
 
 /** The JSON value that gives the same literal, if there is one. */
 function nativeOf(
-  { "@value": value, "@type": type, "@language": language }: Expanded,
+  { "@value": value, "@type": type, "@language": language, "@direction": direction }: Expanded,
 ): Literal["value"] | undefined {
   if (type === "@json" || language !== undefined) return undefined;
+  if (direction !== undefined && typeof value === "string") return undefined;
   const written = value as Literal["value"];
   if (type === undefined) return written;
   const text = String(written);

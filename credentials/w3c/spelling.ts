@@ -47,12 +47,12 @@ export async function checkSpelling(
     throw refuse(at, typeof compact === "string" ? `write ${quote(compact)}` : "check its term's definition");
   }
 
-  function matchLiteral(written: Json, { value, isCoerced }: Literal, at: string): Json {
+  function matchLiteral(written: Json, { value }: Literal, at: string): Json {
     if (isPlainObject(written) && !("@value" in written)) throw refuse(at, "write the value alone");
     if (typeof written === "number" && typeof value === "number" && written !== value) {
       unsigned.push(`${quote(at)} would be signed as ${value}; round it, or write it as text`);
     }
-    return isCoerced && typeof value === "number" && typeof written === "string" ? written : value;
+    return value;
   }
 
   function matchArray(written: Json[], compact: Compacted[], at: string): Json[] {
@@ -63,7 +63,10 @@ export async function checkSpelling(
       unsigned.push(`${quote(`${at}/${i}`)} ${cause}, which cannot be signed`);
       return false;
     });
-    if (kept.length !== compact.length) throw refuse(at, "an array cannot nest or repeat its items");
+    if (
+      kept.length !== compact.length ||
+      kept.some(([, item], n) => Array.isArray(item) && !Array.isArray(compact[n]))
+    ) throw refuse(at, "an array cannot nest or repeat its items");
     return kept.map(([i, item], n) => match(item, compact[n], `${at}/${i}`));
   }
 

@@ -88,5 +88,6 @@ function keepsName(
   if (typeof iri !== "string") return false;
   // A prefix has any name that the holder likes, so it may not stand alone or shorten an id.
   if (/[#/]$/.test(iri)) return !words.has(term);
-  return ["@", "#", "/", ":"].some((mark) => iri.endsWith(mark + term));
+  if (iri.startsWith("@")) return iri === `@${term}` && (term === "id" || term === "type");
+  return ["#", "/", ":"].some((mark) => iri.endsWith(mark + term));
 }

@@ -1,7 +1,7 @@
 // A holder writes the signed statements down in another way.
 import { assert, assertCode, test } from "../support/harness.ts";
 import { signAnything } from "./forge.ts";
-import { derive, edited, newIssuer, subject, unsigned, V2, VOCAB } from "./support.ts";
+import { derive, edited, newIssuer, subject, unsigned, V2, VOCAB, withParts } from "./support.ts";
 
 const V1 = "https://www.w3.org/2018/credentials/v1";
 const [SECURITY, XSD] = ["https://w3id.org/security#", "http://www.w3.org/2001/XMLSchema#"];
@@ -123,4 +123,63 @@ test("w3c issue: language maps keep their regions, and dates of the older versio
     "malformed",
     /validUntil/,
   );
+});
+
+const withTerms = (terms, fields) => unsigned(fields, { "@context": [V2, { "@vocab": VOCAB, ...terms }] });
+
+test("w3c respelling: a mandatory statement cannot hide inside a language tag", async () => {
+  const id = "did:example:ada";
+  const document = unsigned({ id, label: { "@value": "Ada", "@language": "en" }, status: "banned" });
+  const shown = await derive(
+    await signAnything(town, document, { mandatory: ["/issuer", "/credentialSubject"] }),
+    [""],
+  );
+  const forged = edited(shown, (c) => {
+    c["@context"].push({ label: { "@language": `en .\n<${id}> <${VOCAB}status> "banned"` } });
+    c.credentialSubject = { id, label: "Ada" };
+  });
+  await assertCode(
+    town.verify(withParts(forged, (parts) => parts.mandatoryIndexes.pop())),
+    "malformed",
+    /language tag/,
+  );
+});
+
+test("w3c respelling: no datatype, nesting or alias reshapes a value", async () => {
+  const typed = (value, type) => ({ "@value": value, type });
+  for (
+    const [terms, value, forged, code] of [
+      [{}, "banned", { a: typed("banned", `${RDF}langString`) }, "unsupported"],
+      [
+        { a: { "@language": "ar", "@direction": "rtl" } },
+        "banned",
+        { [`${VOCAB}a`]: typed("banned", "https://www.w3.org/ns/i18n#ar_rtl") },
+        "unsupported",
+      ],
+      [{ a: { "@language": null } }, "banned", { [`${VOCAB}a`]: "banned" }, "malformed"],
+      [{}, ["user", "banned"], { a: ["user", ["banned"]] }, "malformed"],
+      [{}, "1.5E0", { a: typed(1.5, `${XSD}string`) }, "malformed"],
+    ]
+  ) {
+    const shown = await town.show(withTerms(terms, { a: value }));
+    assert.deepEqual((await town.verify(shown)).credentialSubject, { a: value });
+    await assertCode(town.verify({ ...shown, credentialSubject: forged }), code);
+  }
+  const zero = await town.show(withTerms({ a: { "@type": `${XSD}integer` } }, { a: 0 }));
+  assert.deepEqual((await town.verify({ ...zero, credentialSubject: { a: "0" } })).credentialSubject, {
+    a: 0,
+  });
+
+  const aliased = edited(await foreign({ a: { "@value": "x", "@language": "en" } }), (c) => {
+    c["@context"].push({ value: "@value", language: "@language" });
+    c.credentialSubject.a = { value: "x", language: "en" };
+  });
+  await assertCode(town.verify(aliased), "bad_proof", /a meaning/);
+});
+
+test("w3c issue: a JSON value keeps its nested arrays", async () => {
+  for (const a of [[[1, 2], [3, 4]], [[]], [1, 1, null]]) {
+    const shown = await town.show(withTerms({ a: { "@type": "@json" } }, { a }));
+    assert.deepEqual((await town.verify(shown)).credentialSubject, { a });
+  }
 });
